@@ -1,0 +1,1 @@
+dexel_library(solid DEPENDS dexel_support)

@@ -1,0 +1,1 @@
+dexel_tests(runtime DEPENDS dexel_runtime)

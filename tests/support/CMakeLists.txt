@@ -1,0 +1,1 @@
+dexel_tests(support DEPENDS dexel_support)
