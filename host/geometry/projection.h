@@ -1,0 +1,15 @@
+// From a solid to a shape in the XY plane.
+#pragma once
+
+#include "host/geometry/part.h"
+#include "host/geometry/shape.h"
+
+namespace dexel {
+
+/// What the part covers, seen along z.
+Shape shadow(const Part& part);
+
+/// The part's points at z = 0. Faces in that plane count, whichever way they face.
+Shape section(const Part& part);
+
+}  // namespace dexel

@@ -1,0 +1,23 @@
+// Polygon triangulation by ear clipping.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/geometry/meshes.h"
+#include "host/geometry/plane.h"
+
+namespace dexel {
+
+/// Counter-clockwise triangles that cover the outlines, of which outer ones run counter-clockwise
+/// and holes clockwise. Indices count the points of all outlines in order.
+///
+/// Whatever the input, the triangles' border is exactly the outlines, so a mesh closed with them
+/// is closed. Only outlines that cross give triangles that overlap.
+std::vector<Triangle> triangulate(const std::vector<Outline>& outlines);
+
+/// Adds triangles that span a loop of the mesh's vertices, facing as the loop turns. The loop may
+/// be concave, and need not be flat.
+void add_face(Mesh& mesh, std::span<const Id> loop);
+
+}  // namespace dexel
