@@ -1,0 +1,35 @@
+// The MODEL argument with -D and --units, which several commands share.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "host/model/model.h"
+#include "tools/dexel/options.h"
+
+namespace dexel::cli {
+
+class ModelArguments {
+ public:
+  enum class Count { kOne, kOptional, kSeveral };
+
+  /// Adds the positional MODEL, so call it after any positional argument that comes before.
+  void declare(Options& options, Count count = Count::kOne);
+
+  /// Empty if an optional MODEL was not given.
+  std::vector<std::filesystem::path> paths() const;
+  ModelOptions options() const;
+
+  /// The first model.
+  Solid load(Context& context) const;
+  std::vector<Solid> load_all(Context& context) const;
+
+ private:
+  std::optional<std::filesystem::path> single_;
+  std::vector<std::filesystem::path> several_;
+  std::vector<std::string> definitions_;
+  std::optional<std::string> units_;
+};
+
+}  // namespace dexel::cli
