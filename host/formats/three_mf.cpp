@@ -43,10 +43,14 @@ Affine transform_attribute(pugi::xml_node element) {
   if (text.empty()) {
     return {};
   }
-  WordReader reader(text, "transform");
   std::array<Vec3, 4> columns;
-  for (Vec3& column : columns) {
-    column = {reader.number(), reader.number(), reader.number()};
+  WordReader reader(text, "transform");
+  for (int i = 0; i < 12; ++i) {
+    const std::optional<double> value = parse_number(reader.word_on_any_line());
+    if (!value) {
+      throw InputError(fmt::format("the transform {} is not twelve numbers", excerpt(text)));
+    }
+    columns[i / 3][i % 3] = *value;
   }
   return Affine::frame(columns[0], columns[1], columns[2], columns[3]);
 }
