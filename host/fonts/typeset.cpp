@@ -116,8 +116,9 @@ void read_outline(FT_Outline& outline, Glyph& glyph) {
   FT_Outline_Decompose(&outline, &callbacks, &glyph);
   FT_BBox box{};
   FT_Outline_Get_CBox(&outline, &box);
-  glyph.low = scaled(box.xMin, box.yMin);
-  glyph.high = scaled(box.xMax, box.yMax);
+  // Rounded outward to whole pixels, as OpenSCAD aligns them.
+  glyph.low = scaled(box.xMin & ~63, box.yMin & ~63);
+  glyph.high = scaled((box.xMax + 63) & ~63, (box.yMax + 63) & ~63);
 }
 
 void shape(FT_Face face, const TypesetRequest& request, Typeset& result) {

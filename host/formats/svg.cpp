@@ -50,8 +50,12 @@ double page_mm(Length length, double view_size, double dpi) {
   return found == per_inch.end() ? view_size : length.value * kMmPerInch / found->second;
 }
 
-/// From user units, y down, to millimetres, y up.
-Affine2 page_transform(pugi::xml_node svg, double dpi) {
+struct Page {
+  Affine2 transform;  ///< From user units, y down, to millimetres, y up.
+  Vec2 view_shift;    ///< The part of it that comes from the view box's corner.
+};
+
+Page page_of(pugi::xml_node svg, double dpi) {
   std::vector<double> view = parse_svg_numbers(svg.attribute("viewBox").value());
   const bool has_view = view.size() == 4 && view[2] > 0 && view[3] > 0;
   if (!has_view) {
@@ -75,8 +79,8 @@ Affine2 page_transform(pugi::xml_node svg, double dpi) {
               share("YMin", "YMax") * (page.y - scale.y * view[3])};
   }
   // OpenSCAD adds the view box's y where the standard subtracts it, and models rely on that.
-  return Affine2::translation({margin.x, page.y - margin.y}) *
-         Affine2::scaling({scale.x, -scale.y}) * Affine2::translation({-view[0], view[1]});
+  const Vec2 shift{-scale.x * view[0], -scale.y * view[1]};
+  return {{{scale.x, 0}, {0, -scale.y}, Vec2{margin.x, page.y - margin.y} + shift}, shift};
 }
 
 /// From the style attribute, or else from an attribute of its own.
@@ -100,14 +104,18 @@ std::string_view inherited_style(pugi::xml_node element, const char* name) {
   return {};
 }
 
-Shape stroked(pugi::xml_node element, const Polyline& line) {
+Shape stroked(pugi::xml_node element, const Polyline& line, const SvgOptions& options) {
   const std::string_view width = inherited_style(element, "stroke-width");
   const std::string_view join = inherited_style(element, "stroke-linejoin");
   const std::string_view cap = inherited_style(element, "stroke-linecap");
+  Cap end = options.default_cap;
+  if (!cap.empty()) {
+    end = cap == "round" ? Cap::kRound : (cap == "square" ? Cap::kSquare : Cap::kButt);
+  }
   const double stated = width.empty() ? 0 : parse_length(width).value;
   return stroke(line, stated < 0.01 ? 1 : stated,
                 join == "round" ? Join::kRound : (join == "bevel" ? Join::kChamfer : Join::kMiter),
-                cap == "round" ? Cap::kRound : (cap == "square" ? Cap::kSquare : Cap::kButt));
+                end);
 }
 
 class SvgWalker {
@@ -200,7 +208,7 @@ class SvgWalker {
     std::vector<Outline> closed;
     for (Polyline& line : parse_svg_path(element.attribute("d").value(), options_.resolution)) {
       if (length(line.back() - line.front()) > kClosingGap) {
-        pieces.push_back(stroked(element, line));
+        pieces.push_back(stroked(element, line, options_));
       } else {
         closed.push_back(std::move(line));
       }
@@ -223,8 +231,10 @@ class SvgWalker {
       return ellipse(e, {coordinate(e, "rx"), coordinate(e, "ry")});
     }
     if (name == "line") {
-      return stroked(e, {{coordinate(e, "x1"), coordinate(e, "y1")},
-                         {coordinate(e, "x2"), coordinate(e, "y2")}});
+      return stroked(
+          e,
+          {{coordinate(e, "x1"), coordinate(e, "y1")}, {coordinate(e, "x2"), coordinate(e, "y2")}},
+          options_);
     }
     if (name == "polygon" || name == "polyline") {
       const std::vector<double> numbers = parse_svg_numbers(e.attribute("points").value());
@@ -232,7 +242,7 @@ class SvgWalker {
       for (std::size_t i = 1; i < numbers.size(); i += 2) {
         line.push_back({numbers[i - 1], numbers[i]});
       }
-      return name == "polygon" ? fill({line}, FillRule::kEvenOdd) : stroked(e, line);
+      return name == "polygon" ? fill({line}, FillRule::kEvenOdd) : stroked(e, line, options_);
     }
     if (name == "text" || name == "image") {
       unsupported.insert(name);
@@ -261,7 +271,8 @@ Shape drawing_of(pugi::xml_node root, const SvgOptions& options,
     throw InputError("this XML file is not SVG");
   }
   SvgWalker walker(root, options);
-  walker.walk(root, {page_transform(root, options.dpi), options.layer.empty(), options.id.empty()});
+  const Page page = page_of(root, options.dpi);
+  walker.walk(root, {page.transform, options.layer.empty(), options.id.empty()});
   for (const std::string_view name : walker.unsupported) {
     warnings.push_back(fmt::format("<{}> elements are left out; convert them to paths", name));
   }
@@ -270,7 +281,7 @@ Shape drawing_of(pugi::xml_node root, const SvgOptions& options,
     return shape;
   }
   const Vec2 center = bounds(shape.outlines).center();
-  return transformed(std::move(shape), Affine2::translation(center * -1));
+  return transformed(std::move(shape), Affine2::translation(page.view_shift - center));
 }
 
 }  // namespace

@@ -15,6 +15,7 @@ struct SvgOptions {
   double dpi = 72;    ///< For a page size without a unit.
   bool center = false;
   Resolution resolution;
+  Cap default_cap = Cap::kButt;
 };
 
 /// The union of the closed shapes, each filled by the even-odd rule, and of the strokes of open

@@ -142,11 +142,12 @@ class SurfaceFinder {
     return segments;
   }
 
-  /// Whether the part is just behind the facet and not just in front of it.
-  bool is_surface(const Facet& facet, Vec3 normal, Membership& membership) const {
+  /// +1 if the part is just behind the facet and not just in front of it, -1 if the other way
+  /// round, and 0 if the facet is not on the surface.
+  int facing(const Facet& facet, Vec3 normal, Membership& membership) const {
     const Vec3 point = generic_point(facet);
     if (!contains(region_, point)) {
-      return false;
+      return 0;
     }
     const Vec3 step = (normal + kGenericDirection * 0.03) * (2 * tolerance_);
     struct Crossing {
@@ -170,7 +171,7 @@ class SurfaceFinder {
     const bool behind = apply(false, 1);
     apply(false, -1);
     apply(true, -1);
-    return behind && !in_front;
+    return static_cast<int>(behind) - static_cast<int>(in_front);
   }
 
   void add_surface_of(const Corners& corners, Membership& membership,
@@ -185,15 +186,25 @@ class SurfaceFinder {
     const std::vector<Outline> pieces =
         partition(frame.flatten(corners), cuts(corners, normal, frame), tolerance_);
     const std::size_t first = facets.size();
+    const auto keep = [&](Facet facet, int side) {
+      if (side < 0) {
+        std::ranges::reverse(facet);
+      }
+      facets.push_back(std::move(facet));
+    };
+    std::ptrdiff_t votes = 0;
     for (const Outline& piece : pieces) {
       Facet facet = frame.lift(piece);
-      if (is_surface(facet, normal, membership)) {
-        facets.push_back(std::move(facet));
+      const int side = facing(facet, normal, membership);
+      votes += side;
+      if (side != 0) {
+        keep(std::move(facet), side);
       }
     }
-    if (facets.size() - first == pieces.size()) {
+    // If the pieces all agree, the triangle is better kept whole.
+    if (std::abs(votes) == std::ssize(pieces)) {
       facets.resize(first);
-      facets.emplace_back(corners.begin(), corners.end());
+      keep({corners.begin(), corners.end()}, votes > 0 ? 1 : -1);
     }
   }
 

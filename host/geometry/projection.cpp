@@ -132,12 +132,15 @@ Shape section(const Part& part) {
     return {};
   }
   const double snap = 1e-7 * magnitude(box);
-  Cutter from_above(snap, true);
-  std::vector<Shape> sides{from_above.cut(part)};
-  if (from_above.touched()) {
-    sides.push_back(Cutter(snap, false).cut(part));
+  std::vector<Shape> shapes;
+  for (const Part& term : union_terms(part)) {
+    Cutter from_above(snap, true);
+    shapes.push_back(from_above.cut(term));
+    if (shapes.back().empty() && from_above.touched()) {
+      shapes.back() = Cutter(snap, false).cut(term);
+    }
   }
-  return unite(sides);
+  return unite(shapes);
 }
 
 }  // namespace dexel

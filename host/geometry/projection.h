@@ -9,7 +9,8 @@ namespace dexel {
 /// What the part covers, seen along z.
 Shape shadow(const Part& part);
 
-/// The part's points at z = 0. Faces in that plane count, whichever way they face.
+/// The part's points at z = 0. Where faces lie in that plane, it is the cut just above; but a
+/// piece that ends there from below counts too.
 Shape section(const Part& part);
 
 }  // namespace dexel

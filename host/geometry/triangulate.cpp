@@ -281,19 +281,26 @@ class EarClipper {
   std::vector<Triangle> triangles_;
 };
 
-/// Splits on the diagonal that lies inside; where both do, on the one Delaunay's rule picks.
+/// Splits on the diagonal that lies inside. Where both do, the choice shapes a quad that is not
+/// flat, so it is OpenSCAD's: Delaunay's rule, seen along the axis nearest to the normal.
 void add_quad(Mesh& mesh, std::span<const Id> loop) {
-  const Vec3 a = mesh.vertices[loop[0]];
-  const Vec3 b = mesh.vertices[loop[1]];
-  const Vec3 c = mesh.vertices[loop[2]];
-  const Vec3 d = mesh.vertices[loop[3]];
-  const Vec3 normal = cross(c - a, d - b);
-  const double turn_b = dot(cross(b - a, c - b), normal);
-  const double turn_d = dot(cross(d - c, a - d), normal);
-  const bool ac_inside = turn_b > 0 && turn_d > 0;
-  const bool bd_inside =
-      dot(cross(a - d, b - a), normal) > 0 && dot(cross(c - b, d - c), normal) > 0;
-  const bool ac_is_delaunay = dot(a - b, c - b) * turn_d + dot(c - d, a - d) * turn_b >= 0;
+  const auto corner = [&](std::size_t i) { return mesh.vertices[loop[i]]; };
+  const Vec3 normal = cross(corner(2) - corner(0), corner(3) - corner(1));
+  int axis = std::abs(normal.y) > std::abs(normal.x) ? 1 : 0;
+  if (std::abs(normal.z) > std::abs(normal[axis])) {
+    axis = 2;
+  }
+  const auto seen = [&](std::size_t i) {
+    return Vec2{corner(i)[(axis + 1) % 3], corner(i)[(axis + 2) % 3] * (normal[axis] < 0 ? -1 : 1)};
+  };
+  const Vec2 a = seen(0);
+  const Vec2 b = seen(1);
+  const Vec2 c = seen(2);
+  const Vec2 d = seen(3);
+  const bool ac_inside = turn(a, b, c) > 0 && turn(c, d, a) > 0;
+  const bool bd_inside = turn(d, a, b) > 0 && turn(b, c, d) > 0;
+  const bool ac_is_delaunay =
+      dot(a - b, c - b) * turn(c, d, a) + dot(c - d, a - d) * turn(a, b, c) > 0;
   const std::size_t first = ac_inside && (ac_is_delaunay || !bd_inside) ? 0 : 1;
   mesh.triangles.push_back({loop[first], loop[first + 1], loop[first + 2]});
   mesh.triangles.push_back({loop[first], loop[first + 2], loop[(first + 3) % 4]});

@@ -56,9 +56,10 @@ Shape import_svg(Call& call, const std::filesystem::path& path,
   if (!(dpi > 0)) {
     throw InputError("dpi must be positive");
   }
-  return parse_svg(
-      read_bytes(path), path.string(),
-      {call.text("id"), call.text("layer"), dpi, call.flag("center"), call.resolution()}, warnings);
+  return parse_svg(read_bytes(path), path.string(),
+                   {call.text("id"), call.text("layer"), dpi, call.flag("center"),
+                    call.resolution(), call.session.after_2021 ? Cap::kButt : Cap::kSquare},
+                   warnings);
 }
 
 }  // namespace
