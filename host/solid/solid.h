@@ -10,6 +10,8 @@
 
 namespace dexel {
 
+struct Implicit;
+
 struct Color {
   float red = 0;
   float green = 0;
@@ -21,6 +23,8 @@ struct Primitive {
   std::shared_ptr<const Mesh> mesh;  ///< Instances of one mesh share it, on the device too.
   Affine transform;                  ///< May mirror. A singular one makes the primitive empty.
   std::optional<Color> color;
+  /// If set, rays meet this shape, and the mesh only approximates it.
+  std::shared_ptr<const Implicit> implicit = nullptr;
 };
 
 enum class Operation : std::uint8_t { kPrimitive, kUnion, kIntersection, kDifference };
