@@ -1,0 +1,1 @@
+dexel_library(raster EXACT DEPENDS dexel_runtime)

@@ -1,0 +1,88 @@
+#include "cuda/raster/counters.h"
+#include "cuda/raster/walk.h"
+
+namespace dexel::raster::DEXEL_BACKEND {
+namespace {
+
+struct HashJudge {
+  TableView table;
+
+  DEXEL_DEVICE void pass(const Membership& /*member*/, bool /*back*/) const {}
+  DEXEL_DEVICE Verdict operator()(std::uint64_t key, int /*end*/, int /*omitted*/) const {
+    return table.find(key);
+  }
+};
+
+struct ArrayJudge {
+  Program program;
+  const Fragment* list;
+  int* counts;
+  Index stride;
+
+  DEXEL_DEVICE void pass(const Membership& member, bool back) const {
+    counts[member.slot * stride] += back ? -1 : 1;
+  }
+
+  DEXEL_DEVICE Verdict operator()(std::uint64_t /*key*/, int /*end*/, int omitted) const {
+    if (omitted >= 0) {
+      pass(program.members[list[omitted].instance()], !list[omitted].back());
+    }
+    std::uint32_t at = 0;
+    while (at < program.rules.size()) {
+      const Rule rule = program.rules[at];
+      at = counts[at * stride] >= rule.threshold ? rule.if_inside : rule.if_outside;
+    }
+    if (omitted >= 0) {
+      pass(program.members[list[omitted].instance()], list[omitted].back());
+    }
+    return at > program.rules.size() ? Verdict::kSolid : Verdict::kEmpty;
+  }
+};
+
+}  // namespace
+
+void classify_by_hash(Device& device, const ClassifyJob& job, TableView table,
+                      Span<const std::uint32_t> rays, Span<std::uint32_t> stalled,
+                      Span<ClassifyTotals> totals) {
+  const auto classify = [=] DEXEL_DEVICE(Index i) {
+    const Index ray = rays.empty() ? i : rays[i];
+    HashJudge judge{table};
+    Walk<HashJudge> walk(job, ray, judge);
+    if (!walk.run()) {
+      stalled[next_place(&totals[0].stalled_rays, job.alone)] = static_cast<std::uint32_t>(ray);
+      add_to(&totals[0].stalled_fragments, walk.length() + 1, job.alone);
+    } else if (walk.commit()) {
+      next_place(&totals[0].open_rays, job.alone);
+    }
+  };
+  for_each(device, "classify by hash", rays.empty() ? job.surfaces.window.rays() : rays.size(),
+           classify, job.grain(1024));
+}
+
+void classify_by_array(Device& device, const ClassifyJob& job, Span<ClassifyTotals> totals) {
+  const Index rays = job.surfaces.window.rays();
+  // A GPU interleaves its workers' counters. CPU threads keep theirs cache lines apart.
+  const Index slots = job.program.rules.size() + 16;
+  const Index workers = count_workers(device, job, rays, 4 * slots);
+  const Index share = divide_up(rays, workers);
+  Buffer<int> count_buffer = zeros<int>(device, workers * slots);
+  int* counts = count_buffer.data();
+  const auto classify = [=] DEXEL_DEVICE(Index worker) {
+    for (Index ray = worker * share; ray < dexel::min(rays, (worker + 1) * share); ++ray) {
+      const Fragment* list = job.fragments.data() + job.surfaces.starts[ray];
+      ArrayJudge judge{job.program, list, counts + (kWarp > 1 ? worker : worker * slots),
+                       kWarp > 1 ? workers : 1};
+      Walk<ArrayJudge> walk(job, ray, judge);
+      walk.run();
+      if (walk.commit()) {
+        next_place(&totals[0].open_rays, job.alone);
+      }
+      for (int i = 0; i < walk.length(); ++i) {
+        judge.counts[job.program.members[list[i].instance()].slot * judge.stride] = 0;
+      }
+    }
+  };
+  for_each(device, "classify by array", workers, classify, 1);
+}
+
+}  // namespace dexel::raster::DEXEL_BACKEND

@@ -1,0 +1,201 @@
+// From triangles to sorted fragments, by exact integer edge functions.
+
+#include "cuda/raster/counters.h"
+#include "cuda/raster/footprint.h"
+#include "cuda/raster/stages.h"
+#include "cuda/runtime/ranges.h"
+
+namespace dexel::raster::DEXEL_BACKEND {
+namespace {
+
+/// A ray is inside where per_column * x + per_row * row + constant >= 0.
+struct Edge {
+  Index per_column;
+  Index per_row;
+  Index constant;
+};
+
+DEXEL_DEVICE Edge edge_between(const Frame& frame, SnappedVertex a, SnappedVertex b) {
+  const Index per_x = Index{a.y} * b.w - Index{a.w} * b.y;
+  const Index per_y = Index{a.w} * b.x - Index{a.x} * b.w;
+  const Index per_w = Index{a.x} * b.y - Index{a.y} * b.x;
+  // A ray on a shared edge belongs to exactly one triangle: the one that it would be in if it moved
+  // a little in x and far less in y. Counting it twice would leave the combination key wrong for
+  // the rest of the ray.
+  const bool owns_edge = per_x > 0 || (per_x == 0 && per_y > 0);
+  return {per_x * (1 << frame.shift_x), per_y, per_w * (1 << frame.shift_w) - (owns_edge ? 0 : 1)};
+}
+
+struct Columns {
+  int begin;
+  int end;
+};
+
+DEXEL_DEVICE Columns keep_inside(Columns columns, const Edge& edge, int row) {
+  const Index first = edge.per_column * columns.begin + edge.per_row * row + edge.constant;
+  const Index last = first + edge.per_column * (columns.end - 1 - columns.begin);
+  if (columns.begin >= columns.end || (first < 0 && last < 0)) {
+    return {0, 0};
+  }
+  if (first >= 0 && last >= 0) {
+    return columns;
+  }
+  // One division serves both directions, so a warp does not diverge over it.
+  const bool rising = first < 0;
+  const auto steps =
+      static_cast<int>((rising ? ~first : first) / (rising ? edge.per_column : -edge.per_column));
+  const int cut = columns.begin + steps + 1;
+  return rising ? Columns{cut, columns.end} : Columns{columns.begin, cut};
+}
+
+/// Depth along one row of a triangle. It depends on the ray alone, never on the band or the slab.
+struct DepthLine {
+  double slope;
+  double base;
+  int least;
+  int greatest;
+
+  DEXEL_DEVICE int at(const Frame& frame, int x) const {
+    const double value = slope * x + base;
+    const double depth = frame.perspective ? frame.depth_scale / value + frame.depth_offset : value;
+    return to_int(depth + 0.5, least, greatest);
+  }
+};
+
+DEXEL_DEVICE DepthLine depth_line(const ScreenTriangle& triangle, int row) {
+  return {triangle.plane.x, triangle.plane.y * row + triangle.plane.z, triangle.least_depth,
+          triangle.greatest_depth};
+}
+
+/// Keeps the columns whose depth is below `limit`, or those where it is not.
+DEXEL_DEVICE Columns keep_depths(Columns columns, const Frame& frame, const DepthLine& line,
+                                 int limit, bool below) {
+  if (columns.begin >= columns.end) {
+    return columns;
+  }
+  const bool starts_below = line.at(frame, columns.begin) < limit;
+  int change = columns.begin + 1;
+  if ((line.at(frame, columns.end - 1) < limit) == starts_below) {
+    change = columns.end;
+  }
+  for (int high = columns.end - 1; change < high;) {
+    const int middle = (change + high) / 2;
+    if ((line.at(frame, middle) < limit) == starts_below) {
+      change = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return starts_below == below ? Columns{columns.begin, change} : Columns{change, columns.end};
+}
+
+struct TriangleEdges {
+  Edge edges[3];
+  std::uint32_t triangle;
+};
+
+struct StripStart {
+  DepthLine line;
+  Fragment fragment;
+  Index first_ray;
+  int x0;
+};
+
+DEXEL_DEVICE void insertion_sort(Fragment* list, int count, int gap) {
+  for (int i = gap; i < count; ++i) {
+    const Fragment moving = list[i];
+    int j = i;
+    for (; j >= gap && list[j - gap].bits > moving.bits; j -= gap) {
+      list[j] = list[j - gap];
+    }
+    list[j] = moving;
+  }
+}
+
+}  // namespace
+
+void cut_strips(Device& device, const RasterJob& job, Span<const ScreenTriangle> triangles,
+                Span<const std::uint32_t> strip_starts, Span<Strip> strips,
+                Span<std::uint32_t> lengths, Span<std::uint32_t> steps) {
+  const Frame frame = job.frame;
+  const Window window = job.window;
+  const bool alone = job.alone;
+  const auto prepare = [=] DEXEL_DEVICE(Index t) {
+    const SnappedVertex(&v)[3] = triangles[t].corners;
+    return TriangleEdges{{edge_between(frame, v[0], v[1]), edge_between(frame, v[1], v[2]),
+                          edge_between(frame, v[2], v[0])},
+                         static_cast<std::uint32_t>(t)};
+  };
+  const auto cut = [=] DEXEL_DEVICE(const TriangleEdges& prepared, int k, Index strip) {
+    const ScreenTriangle& triangle = triangles[prepared.triangle];
+    const int y = triangle.y0 + k;
+    const int row = row_position(frame, y);
+    Columns columns{triangle.x0, triangle.x1};
+    for (const Edge& edge : prepared.edges) {
+      columns = keep_inside(columns, edge, row);
+    }
+    if (triangle.least_depth < window.depth0) {
+      columns = keep_depths(columns, frame, depth_line(triangle, row), window.depth0, false);
+    }
+    if (triangle.greatest_depth >= window.depth1) {
+      columns = keep_depths(columns, frame, depth_line(triangle, row), window.depth1, true);
+    }
+    strips[strip] = {prepared.triangle, columns.begin, y};
+    lengths[strip] = columns.end - columns.begin;
+    if (columns.begin < columns.end) {
+      add_to(&steps[window.ray(columns.begin, y)], 1, alone);
+      add_to(&steps[window.ray(columns.end, y)], ~0U, alone);
+    }
+  };
+  for_each_in_ranges(device, "cut strips", strip_starts, strips.size(), prepare, cut,
+                     job.grain(kDefaultGrain));
+}
+
+void fill_strips(Device& device, const RasterJob& job, Span<const ScreenTriangle> triangles,
+                 Span<const Strip> strips, Span<const std::uint32_t> fragment_starts, Index total,
+                 Span<std::uint32_t> cursors, Span<Fragment> fragments) {
+  const Frame frame = job.frame;
+  const Window window = job.window;
+  const Span<const std::uint8_t> skipped = job.skipped;
+  const bool alone = job.alone;
+  const auto prepare = [=] DEXEL_DEVICE(Index s) {
+    const Strip strip = strips[s];
+    const ScreenTriangle& triangle = triangles[strip.triangle];
+    return StripStart{depth_line(triangle, row_position(frame, strip.y)), triangle.fragment,
+                      window.ray(strip.x0, strip.y), strip.x0};
+  };
+  const auto fill = [=] DEXEL_DEVICE(const StripStart& start, int k, Index /*item*/) {
+    const Index ray = start.first_ray + k;
+    if (skipped.empty() || skipped[ray] == 0) {
+      fragments[next_place(&cursors[ray], alone)] =
+          start.fragment.at_depth(start.line.at(frame, start.x0 + k));
+    }
+  };
+  for_each_in_ranges(device, "fill strips", fragment_starts, total, prepare, fill,
+                     job.grain(4 * kDefaultGrain));
+}
+
+void skip_rays(Device& device, const RasterJob& job, Span<std::uint32_t> counts) {
+  const Span<const std::uint8_t> skipped = job.skipped;
+  const auto skip = [=]
+      DEXEL_DEVICE(Index ray) { counts[ray] = skipped[ray] != 0 ? 0 : counts[ray]; };
+  if (!skipped.empty()) {
+    for_each(device, "skip rays", skipped.size(), skip, job.grain(16 * kDefaultGrain));
+  }
+}
+
+void sort_fragments(Device& device, const RasterJob& job, Span<const std::uint32_t> starts,
+                    Span<Fragment> fragments) {
+  const auto sort = [=] DEXEL_DEVICE(Index ray) {
+    Fragment* list = fragments.data() + starts[ray];
+    const auto count = static_cast<int>(starts[ray + 1] - starts[ray]);
+    // Shell sort needs no stack and no scratch, and is plain insertion on a short list.
+    for (int gap = count / 4; gap > 5; gap = gap * 3 / 8) {
+      insertion_sort(list, count, gap | 1);
+    }
+    insertion_sort(list, count, 1);
+  };
+  for_each(device, "sort fragments", starts.size() - 1, sort, job.grain(1024));
+}
+
+}  // namespace dexel::raster::DEXEL_BACKEND

@@ -1,0 +1,157 @@
+// The walk along one ray, with the thin-interval filter. For .cu files.
+//
+// Fragments that are closer than the filter form a group, and only the combination after a group
+// is judged. Coplanar faces therefore leave no skin and no crack, whichever of them comes first.
+#pragma once
+
+#include "cuda/raster/classify.h"
+#include "cuda/runtime/launch.h"
+
+namespace dexel::raster::DEXEL_BACKEND {
+
+/// A `Judge` has
+///   void pass(const Membership&, bool back)            for each fragment, and
+///   Verdict operator()(key, int end, int omitted)      for the combination, as in Unknown.
+/// The walk stops at the first kUnknown, unless it is only `kExploring`, when it writes nothing.
+template <class Judge, bool kExploring = false>
+class Walk {
+ public:
+  DEXEL_DEVICE Walk(const ClassifyJob& job, Index ray, Judge& judge)
+      : job_(job),
+        ray_(ray),
+        judge_(judge),
+        list_(job.fragments.data() + job.surfaces.starts[ray]),
+        length_(static_cast<int>(job.surfaces.starts[ray + 1] - job.surfaces.starts[ray])),
+        out_(job.surfaces.boundaries + job.surfaces.offset(ray)),
+        state_(job.states.empty() ? RayState{} : job.states[ray]) {}
+
+  DEXEL_DEVICE int length() const { return length_; }
+
+  /// False if it met an unknown combination.
+  DEXEL_DEVICE bool run() {
+    stopped_ = !job_.finished.empty() && job_.finished[ray_] != 0;
+    for (int i = 0; i < length_ && !stopped_; ++i) {
+      const Fragment next = list_[i];
+      if (state_.in_group != 0 && is_past_group(next.depth(), next.stretch()) && !close_group(i)) {
+        return false;
+      }
+      if (state_.in_group == 0) {
+        state_.in_group = 1;
+        state_.first = next;
+        group_start_ = i;
+      }
+      state_.last = next;
+      state_.key += step_of(next);
+      judge_.pass(job_.program.members[next.instance()], next.back());
+    }
+    const int slab_end = job_.surfaces.window.depth1;
+    const bool complete = slab_end == kDepthLevels || is_past_group(slab_end, kMaxStretch);
+    return stopped_ || state_.in_group == 0 || !complete || close_group(length_);
+  }
+
+  /// Stores the result. Returns whether the ray ended inside a primitive.
+  DEXEL_DEVICE bool commit() {
+    const bool ended = job_.surfaces.window.depth1 == kDepthLevels && !stopped_;
+    // Solid that never ends would light the rest of the row.
+    const bool endless = ended && state_.solid != 0 && count_ > 0;
+    job_.surfaces.counts[ray_] = count_ - (endless ? 1 : 0);
+    if (!job_.states.empty()) {
+      job_.states[ray_] = state_;
+    }
+    if (!job_.finished.empty()) {
+      job_.finished[ray_] = stopped_ ? 1 : 0;
+    }
+    return ended && state_.key != 0;
+  }
+
+ private:
+  // A group has a greatest length too, or a dense stack of faces would merge without end.
+  static constexpr int kLongestGroup = 8;
+
+  DEXEL_DEVICE bool is_past_group(int depth, int stretch) const {
+    const int filter = job_.thinnest << dexel::min(stretch, state_.last.stretch());
+    return depth - state_.last.depth() >= filter ||
+           (depth - state_.first.depth()) / kLongestGroup >= job_.thinnest << kMaxStretch;
+  }
+
+  DEXEL_DEVICE std::uint64_t step_of(Fragment fragment) const {
+    const std::uint64_t value = job_.program.members[fragment.instance()].value;
+    return fragment.back() ? -value : value;
+  }
+
+  /// Whether passing it could have brought the ray to its present side of the surface.
+  DEXEL_DEVICE bool leads_here(Fragment fragment) const {
+    const bool adds = fragment.back() == job_.program.members[fragment.instance()].subtracted;
+    return adds == (state_.solid != 0);
+  }
+
+  DEXEL_DEVICE bool close_group(int end) {
+    const Verdict verdict = judge_(state_.key, end, -1);
+    state_.in_group = 0;
+    if constexpr (kExploring) {
+      // Which groups are boundaries is not known yet, so all are tried for their owners.
+      for (int i = group_start_; job_.attribute && end - group_start_ > 1 && i < end; ++i) {
+        judge_(state_.key - step_of(list_[i]), end, i);
+      }
+      return true;
+    }
+    if (verdict == Verdict::kUnknown) {
+      return false;
+    }
+    if ((verdict == Verdict::kSolid) == (state_.solid != 0)) {
+      return true;
+    }
+    state_.solid ^= 1;
+    // The outermost end of the group, so that a union keeps its exact extent.
+    const Fragment place = state_.solid != 0 ? state_.first : state_.last;
+    Fragment owner = place;
+    if (job_.attribute && !find_owner(end, verdict, owner)) {
+      return false;
+    }
+    out_[count_++] = Fragment{owner.bits << 24 >> 24}.at_depth(place.depth());
+    stopped_ = !job_.finished.empty();
+    return true;
+  }
+
+  /// The owner is a fragment without which the ray would not have crossed; among equals, that of
+  /// the last primitive.
+  DEXEL_DEVICE bool find_owner(int end, Verdict verdict, Fragment& owner) {
+    owner = leads_here(state_.first) ? state_.first : state_.last;
+    std::uint32_t best = 0;
+    for (int i = group_start_; end - group_start_ > 1 && i < end; ++i) {
+      if (leads_here(list_[i])) {
+        const Verdict without = judge_(state_.key - step_of(list_[i]), end, i);
+        if (without == Verdict::kUnknown) {
+          return false;
+        }
+        const std::uint32_t rank = (without != verdict ? kMaxInstances : 0) + list_[i].instance();
+        owner = rank >= best ? list_[i] : owner;
+        best = dexel::max(best, rank);
+      }
+    }
+    return true;
+  }
+
+  const ClassifyJob& job_;
+  Index ray_;
+  Judge& judge_;
+  const Fragment* list_;
+  int length_;
+  Fragment* out_;
+  RayState state_;
+  int group_start_ = 0;
+  std::uint32_t count_ = 0;
+  bool stopped_ = false;
+};
+
+/// How many of `items` can be worked on at once, if each needs `bytes` of its own.
+inline Index count_workers(Device& device, const ClassifyJob& job, Index items, Index bytes) {
+  constexpr Index kScratchBytes = 64 << 20;
+  Index workers = job.alone ? 1 : 4 * device.threads();
+  if (device.is_cuda()) {
+    workers = dexel::min(kScratchBytes, static_cast<Index>(device.free_bytes() / 4)) / bytes;
+  }
+  return dexel::clamp(workers, 1, dexel::max(items, 1));
+}
+
+}  // namespace dexel::raster::DEXEL_BACKEND

@@ -1,0 +1,1 @@
+dexel_library(cast DEPENDS dexel_raster dexel_solid)

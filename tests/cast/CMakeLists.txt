@@ -1,0 +1,1 @@
+dexel_tests(cast DEPENDS dexel_cast)
