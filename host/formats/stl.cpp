@@ -63,7 +63,8 @@ Mesh parse_ascii_stl(std::string_view text, const std::string& source) {
       }
       in_facet = true;
       ended = false;
-    } else if (is_keyword(word.substr(0, 8), "endsolid") || is_keyword(word, "end")) {
+    } else if (is_keyword(word.substr(0, 8), "endsolid") ||
+               (is_keyword(word, "end") && is_keyword(reader.word(), "solid"))) {
       ended = true;
       reader.next_line();
     } else if (is_keyword(word, "solid") && text.find('\n') < text.size() - 1) {

@@ -1,9 +1,12 @@
 #include "host/geometry/triangulate.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "host/geometry/frame.h"
+#include "host/geometry/point_grid.h"
+#include "host/geometry/rings.h"
 
 namespace dexel {
 namespace {
@@ -15,13 +18,17 @@ double turn(Vec2 a, Vec2 b, Vec2 c) {
 /// Joins each hole to the ring around it by a two-way bridge, then clips ears off every ring.
 class EarClipper {
  public:
-  explicit EarClipper(const std::vector<Outline>& outlines) : box_(bounds(outlines)) {
+  EarClipper(Rings rings, const Rectangle& box)
+      : box_(box),
+        corners_(std::move(rings.corners)),
+        in_ring_(corners_.size()),
+        grid_(box, corners_.size()),
+        triangles_(std::move(rings.seams)) {
     std::vector<Id> holes;
-    for (const Outline& outline : outlines) {
-      const bool hole = outlines.size() > 1 && signed_area(outline) < 0;
-      const Id leftmost = add_ring(outline, !hole);
-      if (outline.size() >= 3) {
-        (hole ? holes : rings_).push_back(leftmost);
+    std::vector<bool> seen(corners_.size());
+    for (Id start = 0; start < corners_.size(); ++start) {
+      if (!seen[start]) {
+        sort_ring(start, seen, holes);
       }
     }
     // From left to right, so that what a hole sees to its left is already part of a ring.
@@ -29,7 +36,9 @@ class EarClipper {
     for (const Id hole : holes) {
       bridge(hole);
     }
-    index_blockers();
+    for (Id i = 0; i < corners_.size(); ++i) {
+      grid_.add(i, at(i));
+    }
   }
 
   std::vector<Triangle> run() && {
@@ -40,14 +49,6 @@ class EarClipper {
   }
 
  private:
-  struct Corner {
-    Vec2 point;
-    Id source;
-    Id previous;
-    Id next;
-    bool in_ring;  ///< False in a hole that awaits its bridge, and once clipped.
-  };
-
   Vec2 at(Id i) const { return corners_[i].point; }
   Id next(Id i) const { return corners_[i].next; }
   Id previous(Id i) const { return corners_[i].previous; }
@@ -58,18 +59,31 @@ class EarClipper {
     corners_[to].previous = from;
   }
 
-  Id add_ring(const Outline& outline, bool in_ring) {
-    const auto first = static_cast<Id>(corners_.size());
-    const auto count = static_cast<Id>(outline.size());
-    Id leftmost = first;
-    for (Id i = 0; i < count; ++i) {
-      corners_.push_back({outline[i], first + i, first + (i + count - 1) % count,
-                          first + (i + 1) % count, in_ring && count >= 3});
-      if (std::pair(outline[i].x, outline[i].y) < std::pair(at(leftmost).x, at(leftmost).y)) {
-        leftmost = first + i;
+  void admit(Id ring) {
+    for (Id i = ring; !in_ring_[i]; i = next(i)) {
+      in_ring_[i] = true;
+    }
+  }
+
+  /// Files a ring as an outer one, or as a hole by the corner that looks left.
+  void sort_ring(Id start, std::vector<bool>& seen, std::vector<Id>& holes) {
+    const auto rank = [&](Id i) { return std::tuple(at(i).x, at(i).y, turn_at(i) >= 0); };
+    Id leftmost = start;
+    double twice_area = 0;
+    for (Id i = start; !seen[i]; i = next(i)) {
+      seen[i] = true;
+      twice_area += turn(at(start), at(i), at(next(i)));
+      if (rank(i) < rank(leftmost)) {
+        leftmost = i;
       }
     }
-    return leftmost;
+    if (next(start) == previous(start)) {
+      return;
+    }
+    (twice_area < 0 ? holes : rings_).push_back(leftmost);
+    if (twice_area >= 0) {
+      admit(start);
+    }
   }
 
   /// Whether `target` lies in the interior angle at a corner. Tells apart corners on one spot.
@@ -86,7 +100,7 @@ class EarClipper {
     std::pair<Id, double> best{kNoId, -HUGE_VAL};
     for (Id i = 0; i < corners_.size(); ++i) {
       const Vec2 a = at(i);
-      if (a.y < from.y || !corners_[i].in_ring) {
+      if (a.y < from.y || !in_ring_[i]) {
         continue;
       }
       const Vec2 b = at(next(i));
@@ -124,7 +138,7 @@ class EarClipper {
     std::pair<double, double> best_rank{HUGE_VAL, HUGE_VAL};
     for (Id i = 0; i < corners_.size(); ++i) {
       const Vec2 p = at(i);
-      if (p.x < end.x || p.x >= from.x || !corners_[i].in_ring) {
+      if (p.x < end.x || p.x >= from.x || !in_ring_[i]) {
         continue;
       }
       const bool in_the_way = side * (p.y - from.y) >= 0 && side * turn(from, end, p) >= 0 &&
@@ -143,9 +157,7 @@ class EarClipper {
 
   void bridge(Id hole) {
     const Id shore = visible_corner(at(hole));
-    for (Id i = hole; !corners_[i].in_ring; i = next(i)) {
-      corners_[i].in_ring = true;
-    }
+    admit(hole);
     if (shore == kNoId) {
       rings_.push_back(hole);
       return;
@@ -154,35 +166,11 @@ class EarClipper {
     const Id shore_again = hole_again + 1;
     corners_.push_back(corners_[hole]);
     corners_.push_back(corners_[shore]);
+    in_ring_.resize(corners_.size(), true);
     link(previous(hole), hole_again);
     link(hole_again, shore_again);
     link(shore_again, next(shore));
     link(shore, hole);
-  }
-
-  std::size_t cell(double value, double low, double high) const {
-    const double share = high > low ? (value - low) / (high - low) : 0;
-    return std::min(side_ - 1, static_cast<std::size_t>(share * static_cast<double>(side_)));
-  }
-  std::size_t column(double x) const { return cell(x, box_.min.x, box_.max.x); }
-  std::size_t row(double y) const { return cell(y, box_.min.y, box_.max.y); }
-
-  void add_if_blocker(Id i) {
-    if (turn_at(i) > 0 || is_blocker_[i]) {
-      return;
-    }
-    is_blocker_[i] = true;
-    blockers_[row(at(i).y) * side_ + column(at(i).x)].push_back(i);
-  }
-
-  /// Only corners that are not convex can lie in an ear. A grid finds those near one.
-  void index_blockers() {
-    side_ = 1 + static_cast<std::size_t>(std::sqrt(static_cast<double>(corners_.size()) / 8));
-    blockers_.resize(side_ * side_);
-    is_blocker_.resize(corners_.size());
-    for (Id i = 0; i < corners_.size(); ++i) {
-      add_if_blocker(i);
-    }
   }
 
   /// Whether corner `i` lies in the triangle, or sits on one of its corners and leads into it.
@@ -211,22 +199,9 @@ class EarClipper {
     if (turn(a, b, c) <= 0) {
       return false;
     }
-    const std::size_t left = column(std::min({a.x, b.x, c.x}));
-    const std::size_t right = column(std::max({a.x, b.x, c.x}));
-    const std::size_t top = row(std::max({a.y, b.y, c.y}));
-    for (std::size_t y = row(std::min({a.y, b.y, c.y})); y <= top; ++y) {
-      for (std::size_t x = left; x <= right; ++x) {
-        for (const Id i : blockers_[y * side_ + x]) {
-          if (!corners_[i].in_ring || i == previous(tip) || i == tip || i == next(tip)) {
-            continue;
-          }
-          if (blocks(i, a, b, c)) {
-            return false;
-          }
-        }
-      }
-    }
-    return true;
+    return !grid_.any_near({a, b, c}, 0, [&](Id i) {
+      return in_ring_[i] && i != previous(tip) && i != tip && i != next(tip) && blocks(i, a, b, c);
+    });
   }
 
   /// The corner whose triangle is smallest, and so does least harm where no true ear is left.
@@ -245,10 +220,9 @@ class EarClipper {
     const Id before = previous(tip);
     const Id after = next(tip);
     triangles_.push_back({corners_[before].source, corners_[tip].source, corners_[after].source});
-    corners_[tip].in_ring = false;
+    in_ring_[tip] = false;
     link(before, after);
-    add_if_blocker(before);
-    add_if_blocker(after);
+
     return next(after);
   }
 
@@ -268,18 +242,37 @@ class EarClipper {
         stop = corner = clip(flattest(corner));
       }
     }
-    corners_[corner].in_ring = false;
-    corners_[next(corner)].in_ring = false;
+    in_ring_[corner] = false;
+    in_ring_[next(corner)] = false;
   }
 
   Rectangle box_;
-  std::vector<Corner> corners_;
+  std::vector<RingCorner> corners_;
+  std::vector<bool> in_ring_;  ///< False in a hole that awaits its bridge, and once clipped.
   std::vector<Id> rings_;
-  std::size_t side_ = 1;
-  std::vector<std::vector<Id>> blockers_;
-  std::vector<bool> is_blocker_;
+  PointGrid grid_;
   std::vector<Triangle> triangles_;
 };
+
+bool only_turns_left(const Outline& o) {
+  for (std::size_t i = 0; i < o.size(); ++i) {
+    if (!(turn(o[i], o[(i + 1) % o.size()], o[(i + 2) % o.size()]) > 0)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/// Clips every other corner, round after round, which makes fewer long triangles than a fan.
+std::vector<Triangle> halve_convex(Id count) {
+  std::vector<Triangle> triangles;
+  for (Id step = 1; 2 * step < count; step *= 2) {
+    for (Id i = 0; i + step < count; i += 2 * step) {
+      triangles.push_back({i, i + step, i + 2 * step < count ? i + 2 * step : 0});
+    }
+  }
+  return triangles;
+}
 
 /// Splits on the diagonal that lies inside. Where both do, the choice shapes a quad that is not
 /// flat, so it is OpenSCAD's: Delaunay's rule, seen along the axis nearest to the normal.
@@ -309,7 +302,10 @@ void add_quad(Mesh& mesh, std::span<const Id> loop) {
 }  // namespace
 
 std::vector<Triangle> triangulate(const std::vector<Outline>& outlines) {
-  return EarClipper(outlines).run();
+  if (outlines.size() == 1 && only_turns_left(outlines[0])) {
+    return halve_convex(static_cast<Id>(outlines[0].size()));
+  }
+  return EarClipper(link_rings(outlines), bounds(outlines)).run();
 }
 
 void add_face(Mesh& mesh, std::span<const Id> loop) {

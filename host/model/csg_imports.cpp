@@ -56,10 +56,14 @@ Shape import_svg(Call& call, const std::filesystem::path& path,
   if (!(dpi > 0)) {
     throw InputError("dpi must be positive");
   }
-  return parse_svg(read_bytes(path), path.string(),
-                   {call.text("id"), call.text("layer"), dpi, call.flag("center"),
-                    call.resolution(), call.session.after_2021 ? Cap::kButt : Cap::kSquare},
-                   warnings);
+  SvgOptions options{call.text("id"), call.text("layer"), dpi, call.flag("center"),
+                     call.resolution()};
+  if (!call.session.after_2021) {
+    // That version gives every curve the least number of segments, whatever $fn says.
+    options.resolution.count = 3;
+    options.default_cap = Cap::kSquare;
+  }
+  return parse_svg(read_bytes(path), path.string(), options, warnings);
 }
 
 }  // namespace

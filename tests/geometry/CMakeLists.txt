@@ -1,0 +1,1 @@
+dexel_tests(geometry DEPENDS dexel_geometry)
