@@ -40,7 +40,7 @@ void require_sane(const Affine& transform) {
 NodeId add_to(Solid& solid, const Part& part) {
   if (part.mesh) {
     require_sane(part.transform);
-    return solid.add(Primitive{part.mesh, part.transform, part.color});
+    return solid.add(Primitive{part.mesh, part.transform, part.color, part.implicit});
   }
   std::vector<NodeId> children;
   for (const Part& child : part.is_union() ? union_terms(part) : placed_children(part)) {

@@ -14,6 +14,7 @@ namespace dexel {
 /// Empty, a leaf with a `mesh`, or an `operation` on two or more `children`, none of them empty.
 struct Part {
   std::shared_ptr<const Mesh> mesh;
+  std::shared_ptr<const Implicit> implicit;  ///< What a leaf's mesh approximates, if known.
   Operation operation = Operation::kUnion;
   std::shared_ptr<const std::vector<Part>> children;
   Affine transform;

@@ -17,6 +17,9 @@ class PointGrid {
         side_(1 + static_cast<std::size_t>(std::sqrt(static_cast<double>(points) / 4))),
         cells_(side_ * side_) {}
 
+  std::size_t rows() const { return side_; }
+  std::size_t row(double y) const { return cell(y, box_.min.y, box_.max.y); }
+
   void add(Id id, Vec2 p) { cells_[row(p.y) * side_ + column(p.x)].push_back(id); }
 
   /// Whether `test` holds for one of the points in the cells within `margin` of the corners' box.
@@ -43,7 +46,6 @@ class PointGrid {
                      : 0;
   }
   std::size_t column(double x) const { return cell(x, box_.min.x, box_.max.x); }
-  std::size_t row(double y) const { return cell(y, box_.min.y, box_.max.y); }
 
   Rectangle box_;
   std::size_t side_;

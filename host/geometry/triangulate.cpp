@@ -23,6 +23,7 @@ class EarClipper {
         corners_(std::move(rings.corners)),
         in_ring_(corners_.size()),
         grid_(box, corners_.size()),
+        falling_edges_(grid_.rows()),
         triangles_(std::move(rings.seams)) {
     std::vector<Id> holes;
     std::vector<bool> seen(corners_.size());
@@ -33,11 +34,14 @@ class EarClipper {
     }
     // From left to right, so that what a hole sees to its left is already part of a ring.
     std::ranges::sort(holes, {}, [&](Id i) { return std::pair(at(i).x, at(i).y); });
-    for (const Id hole : holes) {
-      bridge(hole);
-    }
     for (Id i = 0; i < corners_.size(); ++i) {
       grid_.add(i, at(i));
+      if (!holes.empty()) {
+        index_edge(i);
+      }
+    }
+    for (const Id hole : holes) {
+      bridge(hole);
     }
   }
 
@@ -57,6 +61,16 @@ class EarClipper {
   void link(Id from, Id to) {
     corners_[from].next = to;
     corners_[to].previous = from;
+  }
+
+  /// Only an edge that runs downward can be the first that a ray toward -x meets from inside.
+  void index_edge(Id i) {
+    if (at(next(i)).y >= at(i).y) {
+      return;
+    }
+    for (std::size_t row = grid_.row(at(next(i)).y); row <= grid_.row(at(i).y); ++row) {
+      falling_edges_[row].push_back(i);
+    }
   }
 
   void admit(Id ring) {
@@ -98,7 +112,7 @@ class EarClipper {
   std::pair<Id, double> edge_to_the_left(Vec2 from) const {
     const double slack = 1e-10 * box_.size().x;
     std::pair<Id, double> best{kNoId, -HUGE_VAL};
-    for (Id i = 0; i < corners_.size(); ++i) {
+    for (const Id i : falling_edges_[grid_.row(from.y)]) {
       const Vec2 a = at(i);
       if (a.y < from.y || !in_ring_[i]) {
         continue;
@@ -136,22 +150,23 @@ class EarClipper {
     }
     const double side = end.y < from.y ? -1 : 1;
     std::pair<double, double> best_rank{HUGE_VAL, HUGE_VAL};
-    for (Id i = 0; i < corners_.size(); ++i) {
+    grid_.any_near({from, end}, 0, [&](Id i) {
       const Vec2 p = at(i);
       if (p.x < end.x || p.x >= from.x || !in_ring_[i]) {
-        continue;
+        return false;
       }
       const bool in_the_way = side * (p.y - from.y) >= 0 && side * turn(from, end, p) >= 0 &&
                               side * turn(end, hit, p) >= 0;
       if (!(in_the_way || p == end) || !faces(i, from)) {
-        continue;
+        return false;
       }
       const std::pair rank(std::abs(p.y - from.y) / (from.x - p.x), from.x - p.x);
       if (rank < best_rank) {
         best_rank = rank;
         best = i;
       }
-    }
+      return false;
+    });
     return best;
   }
 
@@ -171,6 +186,11 @@ class EarClipper {
     link(hole_again, shore_again);
     link(shore_again, next(shore));
     link(shore, hole);
+    grid_.add(hole_again, at(hole));
+    grid_.add(shore_again, at(shore));
+    for (const Id changed : {shore, hole_again, shore_again}) {
+      index_edge(changed);
+    }
   }
 
   /// Whether corner `i` lies in the triangle, or sits on one of its corners and leads into it.
@@ -251,6 +271,8 @@ class EarClipper {
   std::vector<bool> in_ring_;  ///< False in a hole that awaits its bridge, and once clipped.
   std::vector<Id> rings_;
   PointGrid grid_;
+  std::vector<std::vector<Id>>
+      falling_edges_;  ///< By their first corners, in each row of the grid.
   std::vector<Triangle> triangles_;
 };
 

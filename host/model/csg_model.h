@@ -14,6 +14,7 @@ namespace dexel {
 struct CsgSource {
   std::string name;              ///< For messages.
   std::filesystem::path folder;  ///< Imports are relative to it.
+  bool exact = false;            ///< See ModelOptions.
 };
 
 /// 3D Booleans stay nodes of the tree; everything else is computed, once for equal subtrees.

@@ -31,6 +31,7 @@ struct Session {
   bool after_2021 = false;
   /// Unit primitives by name, segments and the two radii.
   std::map<std::tuple<std::string_view, int, double, double>, Part> unit_parts{};
+  std::map<const Mesh*, std::shared_ptr<const Implicit>> exact_shapes{};
   std::map<std::filesystem::path, Part> imports{};
   double triangles = 0;
   int warnings = 0;

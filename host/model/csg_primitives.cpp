@@ -9,6 +9,7 @@
 #include "host/geometry/text.h"
 #include "host/geometry/triangulate.h"
 #include "host/model/csg_nodes.h"
+#include "host/solid/implicit.h"
 #include "host/support/input.h"
 
 namespace dexel::csg {
@@ -23,6 +24,19 @@ Part shared_unit(Call& call, const decltype(Session::unit_parts)::key_type& key,
   Part& part = call.session.unit_parts[key];
   if (part.empty()) {
     part = call.counted(make_part(make()));
+  }
+  return part;
+}
+
+Part rounded(Call& call, Part part, const Implicit& shape) {
+  constexpr double kMostFacetsOfAPrism = 12;
+  const double facets = call.resolution().count;
+  if (call.session.source.exact && (facets <= 0 || facets > kMostFacetsOfAPrism)) {
+    std::shared_ptr<const Implicit>& shared = call.session.exact_shapes[part.mesh.get()];
+    if (!shared) {
+      shared = std::make_shared<const Implicit>(shape);
+    }
+    part.implicit = shared;
   }
   return part;
 }
@@ -76,8 +90,8 @@ Geometry sphere(Call& call) {
     return {};
   }
   const int n = call.resolution().segments(r);
-  return transformed(shared_unit(call, {"sphere", n, 0, 0}, [&] { return unit_sphere(n); }),
-                     Affine::scaling({r, r, r}));
+  const Part unit = shared_unit(call, {"sphere", n, 0, 0}, [&] { return unit_sphere(n); });
+  return transformed(rounded(call, unit, {ExactSphere{}}), Affine::scaling({r, r, r}));
 }
 
 Geometry cylinder(Call& call) {
@@ -93,9 +107,9 @@ Geometry cylinder(Call& call) {
   if (call.flag("center")) {
     place.offset.z = -height / 2;
   }
-  return transformed(shared_unit(call, {"cylinder", n, bottom / r, top / r},
-                                 [&] { return unit_cylinder(n, bottom / r, top / r); }),
-                     place);
+  const Part unit = shared_unit(call, {"cylinder", n, bottom / r, top / r},
+                                [&] { return unit_cylinder(n, bottom / r, top / r); });
+  return transformed(rounded(call, unit, {ExactCone{0, 1, bottom / r, top / r}}), place);
 }
 
 Geometry polyhedron(Call& call) {

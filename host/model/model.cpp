@@ -14,7 +14,8 @@ Part load_scad(Context& context, const std::filesystem::path& path, const ModelO
                FileList& files) {
   const std::string text = flatten_scad(context, path, options.definitions, files);
   const auto stage = context.stage("load");
-  return evaluate_csg(context, text, {path.string() + " (as .csg)", path.parent_path()}, files);
+  return evaluate_csg(context, text,
+                      {path.string() + " (as .csg)", path.parent_path(), options.exact}, files);
 }
 
 Part load_part(Context& context, const std::filesystem::path& path, const ModelOptions& options,
@@ -25,8 +26,8 @@ Part load_part(Context& context, const std::filesystem::path& path, const ModelO
   }
   const auto stage = context.stage("load");
   if (extension == ".csg") {
-    return evaluate_csg(context, read_text(context, path), {path.string(), path.parent_path()},
-                        files);
+    return evaluate_csg(context, read_text(context, path),
+                        {path.string(), path.parent_path(), options.exact}, files);
   }
   if (is_mesh_file(path)) {
     return load_mesh_file(context, path);

@@ -16,6 +16,9 @@ struct ModelOptions {
   std::vector<std::string> definitions;
   /// The length of the file's unit, for formats that do not state theirs. Unset means 1.
   std::optional<double> unit_mm;
+  /// Spheres and cylinders that stay leaves of the tree also get their exact shape, unless a $fn
+  /// of 12 or less shows that the facets are meant.
+  bool exact = false;
 };
 
 /// The solid in millimetres, by the file's extension. Throws an InputError if the file is bad or

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "host/model/arrange.h"
+#include "host/solid/implicit.h"
 #include "tests/model/fixture.h"
 
 namespace dexel::testing {
@@ -44,6 +45,17 @@ TEST_F(Csg, ModifiersAndEmptyChildrenFollowOpenScad) {
   for (const auto& [text, volume] : cases) {
     EXPECT_NEAR(volume_of(csg("cube(size = 1);" + text)), volume, 1e-6) << text;
   }
+}
+
+TEST_F(Csg, ExactShapesAreGivenOnRequestButANutStaysANut) {
+  const std::string text =
+      "sphere(r = 1); cylinder(r1 = 4, r2 = 1, $fn = 13); cylinder($fn = 5); cylinder(); cube();";
+  const Solid solid = load("a.csg", text, {{}, {}, true});
+  const auto shape = [&](int i) { return solid.primitives()[i].implicit; };
+  ASSERT_TRUE(shape(0) && shape(1) && shape(3));
+  EXPECT_TRUE(std::holds_alternative<ExactSphere>(shape(0)->shape));
+  EXPECT_EQ(std::get<ExactCone>(shape(1)->shape).top_radius, 0.25);
+  EXPECT_FALSE(shape(2) || shape(4) || csg(text).primitives()[0].implicit);
 }
 
 TEST_F(Csg, OutermostColorWins) {

@@ -26,6 +26,8 @@ void ModelArguments::declare(Options& options, Count count) {
   }
   options.add("--units", units_, "The model's unit, where its format has none (default mm)")
       .choices(std::move(names));
+  options.flag("--exact", exact_,
+               "Make spheres and cylinders truly round, unless $fn is 12 or less");
 }
 
 std::vector<std::filesystem::path> ModelArguments::paths() const {
@@ -33,7 +35,7 @@ std::vector<std::filesystem::path> ModelArguments::paths() const {
 }
 
 ModelOptions ModelArguments::options() const {
-  ModelOptions result{definitions_, std::nullopt};
+  ModelOptions result{definitions_, std::nullopt, exact_};
   for (const auto& [name, mm] : kUnitsInMm) {
     if (units_ == name) {
       result.unit_mm = mm;

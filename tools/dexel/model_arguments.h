@@ -1,4 +1,4 @@
-// The MODEL argument with -D and --units, which several commands share.
+// The MODEL argument with -D, --units and --exact, which several commands share.
 #pragma once
 
 #include <filesystem>
@@ -30,6 +30,7 @@ class ModelArguments {
   std::vector<std::filesystem::path> several_;
   std::vector<std::string> definitions_;
   std::optional<std::string> units_;
+  bool exact_ = false;
 };
 
 }  // namespace dexel::cli
