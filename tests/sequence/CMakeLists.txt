@@ -1,0 +1,1 @@
+dexel_tests(sequence DEPENDS dexel_sequence)
