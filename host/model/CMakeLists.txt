@@ -1,4 +1,4 @@
-dexel_library(model DEPENDS dexel_formats)
+dexel_library(model DEPENDS dexel_brep dexel_formats)
 
 # The files are small, and most of their compile time is the standard headers'.
 if(NOT CMAKE_UNITY_BUILD)

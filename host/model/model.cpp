@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "host/brep/load.h"
 #include "host/model/csg_model.h"
 #include "host/model/mesh_file.h"
 #include "host/model/openscad.h"
@@ -33,7 +34,8 @@ Part load_part(Context& context, const std::filesystem::path& path, const ModelO
     return load_mesh_file(context, path);
   }
   throw InputError(fmt::format(
-      "{}: not a kind of model that can be opened; use .scad, .csg, .stl, .obj, .off or .3mf",
+      "{}: not a kind of model that can be opened; use .scad, .csg, .stl, .obj, .off, .3mf, "
+      ".step or a Gallery sequence (.json)",
       path.string()));
 }
 
@@ -49,9 +51,13 @@ Solid load_model(Context& context, const std::filesystem::path& path, const Mode
     context.warn(path.string() + ": -D has no effect, since this is not a .scad file");
   }
   double mm = options.unit_mm.value_or(1);
-  if (options.unit_mm && extension == ".3mf") {
+  if (options.unit_mm && (extension == ".3mf" || cad::is_cad_file(path))) {
     context.warn(path.string() + ": --units has no effect, since this format states its unit");
     mm = 1;
+  }
+  if (cad::is_cad_file(path)) {
+    const auto stage = context.stage("load");
+    return cad::load_solid(context, path);
   }
   const Part part = load_part(context, path, options, files);
   if (part.empty()) {

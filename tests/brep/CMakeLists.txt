@@ -1,0 +1,1 @@
+dexel_tests(brep PROGRAM DEPENDS dexel_brep dexel_model)
