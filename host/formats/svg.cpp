@@ -139,7 +139,7 @@ class SvgWalker {
 
   void walk(pugi::xml_node element, Scope scope) {
     require_at_most(++scope.depth, kMaxNesting, "levels of groups");
-    require_at_most(++work_, kMaxOutlinePoints, "points");
+    require_at_most(++elements_, kMaxPrimitives, "elements");
     if (style_of(element, "display") == "none") {
       return;
     }
@@ -253,7 +253,7 @@ class SvgWalker {
   void draw(pugi::xml_node element, std::string_view name, const Affine2& transform) {
     Shape shape = transformed(shape_of(element, name), transform);
     for (const Outline& outline : shape.outlines) {
-      work_ += static_cast<double>(outline.size());
+      require_at_most(points_ += static_cast<double>(outline.size()), kMaxOutlinePoints, "points");
     }
     if (!shape.empty()) {
       shapes.push_back(std::move(shape));
@@ -262,7 +262,8 @@ class SvgWalker {
 
   const SvgOptions& options_;
   std::map<std::string_view, pugi::xml_node> by_id_;
-  double work_ = 0;
+  double elements_ = 0;
+  double points_ = 0;
 };
 
 Shape drawing_of(pugi::xml_node root, const SvgOptions& options,

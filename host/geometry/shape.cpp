@@ -69,10 +69,12 @@ class Grid {
 clipper::Paths clip(const clipper::Paths& a, const clipper::Paths& b, clipper::ClipType operation,
                     clipper::PolyFillType rule = clipper::pftNonZero) {
   clipper::Clipper engine;
-  engine.AddPaths(a, clipper::ptSubject, true);
-  engine.AddPaths(b, clipper::ptClip, true);
+  const bool has_a = engine.AddPaths(a, clipper::ptSubject, true);
+  const bool has_b = engine.AddPaths(b, clipper::ptClip, true);
   clipper::Paths result;
-  engine.Execute(operation, result, rule, rule);
+  if ((has_a || has_b) && !engine.Execute(operation, result, rule, rule)) {
+    throw InputError("the 2D Boolean failed in Clipper");
+  }
   return result;
 }
 
