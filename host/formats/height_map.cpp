@@ -68,7 +68,7 @@ class PngDecoder {
   png_infop info_ = png_create_info_struct(png_);
 };
 
-HeightMap heights_of_image(std::string_view bytes, const std::string& source, bool invert) {
+HeightFile heights_of_image(std::string_view bytes, const std::string& source, bool invert) {
   PngDecoder image(bytes);
   if (!image.decode()) {
     throw InputError(source + ": this PNG is damaged or cut short");
@@ -82,19 +82,22 @@ HeightMap heights_of_image(std::string_view bytes, const std::string& source, bo
       map.heights.push_back((invert ? 1 - luma : luma) * 100 / 255);
     }
   }
-  return map;
+  const double lowest = std::ranges::min(map.heights);
+  return {std::move(map), true, lowest};
 }
 
 /// Short rows are filled with zeros.
-HeightMap heights_of_table(std::string_view text, const std::string& source) {
+HeightFile heights_of_table(std::string_view text, const std::string& source) {
   WordReader reader(text, source, '#');
   std::vector<std::vector<double>> rows;
   HeightMap map;
+  double lowest = HUGE_VAL;
   while (reader.next_filled_line()) {
     std::vector<double>& row = rows.emplace_back();
     while (!reader.rest().empty()) {
       row.push_back(reader.number());
     }
+    lowest = std::min(lowest, std::ranges::min(row));
     map.columns = std::max(map.columns, row.size());
     require_at_most(static_cast<double>(map.columns * ++map.rows), kMaxHeights, "heights");
   }
@@ -102,7 +105,7 @@ HeightMap heights_of_table(std::string_view text, const std::string& source) {
     row.resize(map.columns);
     map.heights.insert(map.heights.end(), row.begin(), row.end());
   }
-  return map;
+  return {std::move(map), false, lowest};
 }
 
 }  // namespace
@@ -111,9 +114,9 @@ HeightFile read_height_map(Context& context, const std::filesystem::path& path, 
   std::string bytes = read_bytes(path);
   const std::string source = path.string();
   if (bytes.starts_with("\x89PNG")) {
-    return {heights_of_image(bytes, source, invert), true};
+    return heights_of_image(bytes, source, invert);
   }
-  return {heights_of_table(decode_text(context, std::move(bytes), source), source), false};
+  return heights_of_table(decode_text(context, std::move(bytes), source), source);
 }
 
 }  // namespace dexel

@@ -11,6 +11,8 @@ namespace dexel {
 struct HeightFile {
   HeightMap map;
   bool is_image = false;
+  double lowest =
+      HUGE_VAL;  ///< Of the heights in the file, so not of the zeros that fill short rows.
 };
 
 /// A PNG, whose brightness becomes 0 to 100 (or about 0 to -100 with `invert`) and whose top row

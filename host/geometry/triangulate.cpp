@@ -4,6 +4,7 @@
 #include <tuple>
 #include <utility>
 
+#include "host/geometry/boxes.h"
 #include "host/geometry/frame.h"
 #include "host/geometry/point_grid.h"
 #include "host/geometry/rings.h"
@@ -296,15 +297,31 @@ std::vector<Triangle> halve_convex(Id count) {
   return triangles;
 }
 
+int longest_axis(Vec3 v) {
+  const int axis = std::abs(v.y) > std::abs(v.x) ? 1 : 0;
+  return std::abs(v.z) > std::abs(v[axis]) ? 2 : axis;
+}
+
+/// The axis nearest to the normal of the largest triangle on the quad's two outermost corners.
+int viewing_axis(const std::array<Vec3, 4>& quad, Vec3 normal) {
+  const int along = longest_axis(bounds(quad).size());
+  const auto [low, high] = std::ranges::minmax(quad, {}, [&](Vec3 p) { return p[along]; });
+  Vec3 largest;
+  for (const Vec3& p : quad) {
+    const Vec3 candidate = cross(low - high, p - high);
+    if (length(candidate) > length(largest)) {
+      largest = candidate;
+    }
+  }
+  return longest_axis(normal[longest_axis(largest)] != 0 ? largest : normal);
+}
+
 /// Splits on the diagonal that lies inside. Where both do, the choice shapes a quad that is not
-/// flat, so it is OpenSCAD's: Delaunay's rule, seen along the axis nearest to the normal.
+/// flat, so it is OpenSCAD's: Delaunay's rule, seen along an axis.
 void add_quad(Mesh& mesh, std::span<const Id> loop) {
   const auto corner = [&](std::size_t i) { return mesh.vertices[loop[i]]; };
   const Vec3 normal = cross(corner(2) - corner(0), corner(3) - corner(1));
-  int axis = std::abs(normal.y) > std::abs(normal.x) ? 1 : 0;
-  if (std::abs(normal.z) > std::abs(normal[axis])) {
-    axis = 2;
-  }
+  const int axis = viewing_axis({corner(0), corner(1), corner(2), corner(3)}, normal);
   const auto seen = [&](std::size_t i) {
     return Vec2{corner(i)[(axis + 1) % 3], corner(i)[(axis + 2) % 3] * (normal[axis] < 0 ? -1 : 1)};
   };

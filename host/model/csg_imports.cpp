@@ -13,10 +13,12 @@
 namespace dexel::csg {
 namespace {
 
+/// Empty, with a warning, where none is named: models do that for a part that is optional.
 std::filesystem::path file_of(Call& call) {
   const std::string name = call.text("file", "", true);
   if (name.empty()) {
-    throw InputError("no file is named");
+    call.warn("left out, because no file is named");
+    return {};
   }
   std::filesystem::path path = call.session.source.folder / name;
   call.session.files.add(path);
@@ -70,6 +72,9 @@ Shape import_svg(Call& call, const std::filesystem::path& path,
 
 Geometry import_file(Call& call) {
   const std::filesystem::path path = file_of(call);
+  if (path.empty()) {
+    return {};
+  }
   if (is_mesh_file(path)) {
     return import_mesh(call, path);
   }
@@ -90,11 +95,15 @@ Geometry import_file(Call& call) {
 
 Geometry surface(Call& call) {
   const std::filesystem::path path = file_of(call);
-  const auto [map, is_image] = read_height_map(call.session.context, path, call.flag("invert"));
+  if (path.empty()) {
+    return {};
+  }
+  const auto [map, is_image, lowest] =
+      read_height_map(call.session.context, path, call.flag("invert"));
   if (map.rows < 2 || map.columns < 2) {
     throw InputError(path.string() + ": a surface needs at least two rows and two columns");
   }
-  double floor = std::ranges::min(map.heights) - 1;
+  double floor = lowest - 1;
   if (!(is_image && call.session.after_2021)) {
     floor = std::min(floor, 0.0);
   }

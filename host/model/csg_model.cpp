@@ -68,7 +68,8 @@ Part Call::counted(Part part) const {
 
 namespace {
 
-Geometry evaluate_node(Session& session, const CsgNode& node, std::vector<Geometry> children) {
+Geometry evaluate_node(Session& session, const CsgNode& node, std::vector<Geometry> children,
+                       bool only_in_hulls) {
   static const std::map<std::string_view, Geometry (*)(Call&)> rules{
       {"circle", circle},
       {"color", color},
@@ -95,7 +96,7 @@ Geometry evaluate_node(Session& session, const CsgNode& node, std::vector<Geomet
       {"surface", surface},
       {"text", text},
       {"union", group}};
-  Call call(session, node, std::move(children));
+  Call call(session, node, std::move(children), only_in_hulls);
   try {
     const auto rule = rules.find(node.name);
     if (rule == rules.end()) {
@@ -141,9 +142,29 @@ std::vector<int> count_uses(const CsgTree& tree) {
   return uses;
 }
 
+/// The nodes from which every way up leads to a hull, through nothing but unions and transforms.
+std::vector<bool> find_only_in_hulls(const CsgTree& tree, const std::vector<int>& uses) {
+  constexpr std::array<std::string_view, 5> kKeepVertices{"color", "group", "multmatrix", "render",
+                                                          "union"};
+  std::vector<bool> only(tree.nodes.size(), true);
+  only[tree.root] = false;
+  for (std::size_t id = tree.nodes.size(); id-- > 0;) {
+    const CsgNode& node = tree.nodes[id];
+    if (uses[id] == 0 || node.name == "hull" ||
+        (only[id] && std::ranges::count(kKeepVertices, node.name) > 0)) {
+      continue;
+    }
+    for (const std::uint32_t child : node.children) {
+      only[child] = false;
+    }
+  }
+  return only;
+}
+
 /// Children come before their parents, so one pass in order needs no recursion.
 Part evaluate_tree(Session& session, const CsgTree& tree) {
   std::vector<int> uses = count_uses(tree);
+  const std::vector<bool> only_in_hulls = find_only_in_hulls(tree, uses);
   std::vector<Geometry> results(tree.nodes.size());
   const auto take_children = [&](const CsgNode& node) {
     std::vector<Geometry> children;
@@ -160,7 +181,8 @@ Part evaluate_tree(Session& session, const CsgTree& tree) {
     if (id % 64 == 0) {
       session.context.progress("Building the model", id, tree.root);
     }
-    results[id] = evaluate_node(session, tree.nodes[id], take_children(tree.nodes[id]));
+    results[id] =
+        evaluate_node(session, tree.nodes[id], take_children(tree.nodes[id]), only_in_hulls[id]);
   }
   session.context.progress("Building the model", tree.root, tree.root);
   Call top(session, tree.nodes[tree.root], take_children(tree.nodes[tree.root]));

@@ -40,10 +40,16 @@ struct Session {
 /// One node being evaluated.
 class Call : public CsgArguments {
  public:
-  Call(Session& shared, const CsgNode& node, std::vector<Geometry> children)
-      : CsgArguments(node), session(shared), node_(node), children_(std::move(children)) {}
+  Call(Session& shared, const CsgNode& node, std::vector<Geometry> children, bool hulled = false)
+      : CsgArguments(node),
+        session(shared),
+        only_in_hulls(hulled),
+        node_(node),
+        children_(std::move(children)) {}
 
   Session& session;
+  /// Nothing but the vertices of the result will be used, so it need not enclose anything.
+  bool only_in_hulls;
 
   /// "file:line: node()".
   std::string where() const;

@@ -98,7 +98,14 @@ Geometry intersection(Call& call) {
 
 Geometry multmatrix(Call& call) {
   if (const std::optional<Affine> matrix = matrix_of(call)) {
-    return moved(group(call), *matrix);
+    Geometry geometry = group(call);
+    if (call.only_in_hulls && matrix->determinant() == 0 && !geometry.part.empty()) {
+      // A flattened solid is empty, but its points still stretch a hull.
+      geometry.part = make_part({hull_points(geometry.part), {{0, 0, 0}}});
+      geometry.part.transform = *matrix;
+      return geometry;
+    }
+    return moved(std::move(geometry), *matrix);
   }
   call.warn("left out, because the matrix is not made of finite numbers");
   return {};

@@ -70,6 +70,26 @@ std::vector<Id> indices_of(const Call& call, const CsgValue& list, std::size_t p
   return indices;
 }
 
+/// Libraries take the hull of bare points through a polyhedron whose faces merely name them.
+Part point_cloud(const Call& call, const std::vector<Vec3>& points,
+                 const std::vector<CsgValue>& faces) {
+  std::vector<bool> named(points.size());
+  Mesh cloud;
+  for (const CsgValue& face : faces) {
+    for (const Id i : indices_of(call, face, points.size())) {
+      if (!named[i]) {
+        cloud.vertices.push_back(points[i]);
+      }
+      named[i] = true;
+    }
+  }
+  // A part without triangles would count as empty.
+  if (!cloud.vertices.empty()) {
+    cloud.triangles.push_back({0, 0, 0});
+  }
+  return make_part(std::move(cloud));
+}
+
 }  // namespace
 
 Geometry cube(Call& call) {
@@ -117,7 +137,11 @@ Geometry polyhedron(Call& call) {
   if (mesh.vertices.empty()) {
     return {};
   }
-  for (const CsgValue& face : call.list(call.has("faces") ? "faces" : "triangles")) {
+  const std::vector<CsgValue>& faces = call.list(call.has("faces") ? "faces" : "triangles");
+  if (call.only_in_hulls) {
+    return point_cloud(call, mesh.vertices, faces);
+  }
+  for (const CsgValue& face : faces) {
     // OpenSCAD's faces turn clockwise.
     std::vector<Id> loop = indices_of(call, face, mesh.vertices.size());
     std::ranges::reverse(loop);

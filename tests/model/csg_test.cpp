@@ -163,7 +163,7 @@ TEST_F(Scad, ErrorsOfOpenScadAreInputErrors) {
 class AgainstOpenScad : public ModelTest, public ::testing::WithParamInterface<const char*> {};
 
 TEST_P(AgainstOpenScad, HasTheSameBoundsAndCuts) {
-  scratch.write("heights.dat", "# rows\n1 2 3\n4 -5 6\n7 8\n");
+  scratch.write("heights.dat", "# rows\n2 2 3\n4 5 6\n7 8\n");
   scratch.write("drawing.svg", R"svg(<svg width="100mm" height="60mm" viewBox="5 3 200 100">
     <g transform="translate(10,5) rotate(10)"><rect x="3" y="4" width="40" height="20" />
     <ellipse cx="110" cy="20" rx="15" ry="7"/></g>
@@ -174,6 +174,7 @@ TEST_P(AgainstOpenScad, HasTheSameBoundsAndCuts) {
   ASSERT_EQ(outcome.code, 0) << outcome.err;
   const Solid theirs = load_model(context, scratch / "theirs.stl");
   const Solid ours = load_model(context, scratch / "ours.csg");
+  EXPECT_EQ(warnings(), "");
   const Box box = bounds_of(theirs);
   EXPECT_TRUE(has_bounds(ours, box, 2e-4 * length(box.size())));
   for (const double share : {0.07, 0.31, 0.53, 0.77, 0.94}) {
@@ -203,6 +204,8 @@ INSTANTIATE_TEST_SUITE_P(
         "linear_extrude(1) text(\"Bé\", font = \"Liberation Serif:style=Bold\", direction = "
         "\"ttb\");",
         "resize([9, 4, 0], auto = true) difference() { cube(6); translate([3, -1, -1]) cube(9); }",
+        "hull() { polyhedron([[0,0,0], [9,0,0], [0,9,0], [5,5,-7]], [[0,1,2]]); "
+        "translate([0, 0, 5]) scale([1, 1, 0]) cube(2); }",
         "hull() intersection() { cube(6); sphere(7, $fn = 8); }",
         "minkowski() { difference() { cube(9); translate([2, 2, 2]) cube(9); } sphere(1, $fn = 4); "
         "}",
