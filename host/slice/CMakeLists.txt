@@ -1,0 +1,1 @@
+dexel_library(slice DEPENDS dexel_cast dexel_layers)

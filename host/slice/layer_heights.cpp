@@ -1,0 +1,65 @@
+#include <fmt/core.h>
+
+#include "host/slice/layout.h"
+#include "host/support/input.h"
+#include "host/support/text.h"
+
+namespace dexel {
+namespace {
+
+std::vector<std::string> cells_of(std::string_view line) {
+  std::string text(line.substr(0, line.find('#')));
+  std::erase(text, '"');
+  // With no point in the line, "0,05" is a decimal comma: a thickness of 0 is no thickness.
+  const bool comma_is_decimal =
+      text.find('.') == text.npos && (text.find("0,") != text.npos || text.find(';') != text.npos);
+  for (char& letter : text) {
+    const bool separates = letter == ';' || letter == '\t' || (letter == ',' && !comma_is_decimal);
+    letter = separates ? ' ' : (letter == ',' ? '.' : letter);
+  }
+  std::vector<std::string> cells;
+  for (std::string_view cell : split(text, ' ')) {
+    cell.remove_suffix(to_lower(cell).ends_with("mm") ? 2 : 0);
+    if (!cell.empty()) {
+      cells.emplace_back(cell);
+    }
+  }
+  return cells;
+}
+
+}  // namespace
+
+std::vector<double> read_layer_heights(Context& context, const std::filesystem::path& path) {
+  const std::string text = read_text(context, path, 64 << 20);
+  std::vector<double> heights;
+  int line_number = 0;
+  std::size_t lines_with_numbers = 0;
+  for (const std::string_view line : split(text, '\n')) {
+    const auto refuse = [&](const std::string& why) {
+      return InputError(fmt::format("{}:{}: {}", path.string(), line_number, why));
+    };
+    const std::vector<std::string> cells = cells_of(line);
+    ++line_number;
+    const bool is_title =
+        heights.empty() && !cells.empty() && cells[0].find_first_of("0123456789.-+") != 0;
+    if (cells.empty() || is_title) {
+      continue;
+    }
+    for (const std::string& cell : cells) {
+      const std::optional<double> height = parse_number(cell);
+      if (!height || *height <= 0) {
+        throw refuse("\"" + cell.substr(0, 40) + "\" is not a thickness in millimetres");
+      }
+      heights.push_back(*height);
+    }
+    if (++lines_with_numbers > 1 && heights.size() > lines_with_numbers) {
+      throw refuse("there are several columns. Keep only the one with the layers' thicknesses");
+    }
+  }
+  if (heights.empty()) {
+    throw InputError(path.string() + " holds no layer thickness");
+  }
+  return heights;
+}
+
+}  // namespace dexel
