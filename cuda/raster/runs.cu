@@ -1,3 +1,4 @@
+#include "cuda/raster/list_sort.h"
 #include "cuda/raster/runs.h"
 #include "cuda/runtime/algorithms.h"
 #include "cuda/runtime/launch.h"
@@ -56,7 +57,7 @@ class RowPainter {
     }
   }
 
-  const RunSettings& settings_;
+  RunSettings settings_;
   int pixel_;
   float grey_per_depth_;
   Run* out_;
@@ -68,33 +69,34 @@ class RowPainter {
 };
 
 /// Merges the sub-rows' boundaries in order of depth. Returns the number of runs.
+///
+/// `out` has two places for each boundary. The merged list takes its second half, and the runs
+/// never catch up with it.
 DEXEL_DEVICE std::uint32_t paint_row(const SurfaceView& surfaces, Index first_ray,
                                      const RunSettings& settings, Run* out) {
-  // Each sub-row's next depth, with its number in the low bits, so that one minimum finds both.
-  constexpr int kNone = INT32_MAX;
-  int next[kMaxSubRows];
-  std::uint32_t taken[kMaxSubRows];
-  const auto load = [&](int k, std::uint32_t at) {
-    const Span<const Fragment> list = surfaces.on_ray(first_ray + k);
-    return at < list.size() ? list[at].depth() * kMaxSubRows + k : kNone;
-  };
+  std::uint32_t total = 0;
+  std::uint32_t longest = 0;
   for (int k = 0; k < settings.sub_rows; ++k) {
-    taken[k] = 0;
-    next[k] = load(k, 0);
+    total += surfaces.counts[first_ray + k];
+    longest = dexel::max(longest, surfaces.counts[first_ray + k]);
   }
-  RowPainter painter(settings, out);
-  for (;;) {
-    int nearest = kNone;
+  // Neighbouring sub-rows are much alike, so taking from each in turn nearly sorts them.
+  Run* steps = out + total;
+  int count = 0;
+  for (std::uint32_t turn = 0; turn < longest; ++turn) {
     for (int k = 0; k < settings.sub_rows; ++k) {
-      nearest = dexel::min(nearest, next[k]);
+      const Span<const Fragment> list = surfaces.on_ray(first_ray + k);
+      if (turn < list.size()) {
+        steps[count++] = {static_cast<std::uint32_t>(list[turn].depth()) * 2 + turn % 2};
+      }
     }
-    if (nearest == kNone) {
-      return painter.finish();
-    }
-    const int k = nearest & (kMaxSubRows - 1);
-    painter.step(nearest / kMaxSubRows, taken[k]++ % 2 == 0 ? 1 : -1);
-    next[k] = load(k, taken[k]);
   }
+  sort_list(steps, count, total == longest * settings.sub_rows ? 1024 : 64);
+  RowPainter painter(settings, out);
+  for (int i = 0; i < count; ++i) {
+    painter.step(static_cast<int>(steps[i].bits / 2), steps[i].bits % 2 == 0 ? 1 : -1);
+  }
+  return painter.finish();
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include "cuda/raster/counters.h"
 #include "cuda/raster/footprint.h"
+#include "cuda/raster/list_sort.h"
 #include "cuda/raster/stages.h"
 #include "cuda/runtime/ranges.h"
 
@@ -101,17 +102,6 @@ struct StripStart {
   int x0;
 };
 
-DEXEL_DEVICE void insertion_sort(Fragment* list, int count, int gap) {
-  for (int i = gap; i < count; ++i) {
-    const Fragment moving = list[i];
-    int j = i;
-    for (; j >= gap && list[j - gap].bits > moving.bits; j -= gap) {
-      list[j] = list[j - gap];
-    }
-    list[j] = moving;
-  }
-}
-
 }  // namespace
 
 void cut_strips(Device& device, const RasterJob& job, Span<const ScreenTriangle> triangles,
@@ -187,13 +177,7 @@ void skip_rays(Device& device, const RasterJob& job, Span<std::uint32_t> counts)
 void sort_fragments(Device& device, const RasterJob& job, Span<const std::uint32_t> starts,
                     Span<Fragment> fragments) {
   const auto sort = [=] DEXEL_DEVICE(Index ray) {
-    Fragment* list = fragments.data() + starts[ray];
-    const auto count = static_cast<int>(starts[ray + 1] - starts[ray]);
-    // Shell sort needs no stack and no scratch, and is plain insertion on a short list.
-    for (int gap = count / 4; gap > 5; gap = gap * 3 / 8) {
-      insertion_sort(list, count, gap | 1);
-    }
-    insertion_sort(list, count, 1);
+    sort_list(fragments.data() + starts[ray], static_cast<int>(starts[ray + 1] - starts[ray]), 32);
   };
   for_each(device, "sort fragments", starts.size() - 1, sort, job.grain(1024));
 }

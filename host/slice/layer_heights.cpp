@@ -45,6 +45,9 @@ std::vector<double> read_layer_heights(Context& context, const std::filesystem::
     if (cells.empty() || is_title) {
       continue;
     }
+    if (cells.size() > 1 && line.find_first_of(".;") == line.npos && line.find(',') != line.npos) {
+      throw refuse("a comma here could be a decimal one or a separator. Use a decimal point");
+    }
     for (const std::string& cell : cells) {
       const std::optional<double> height = parse_number(cell);
       if (!height || *height <= 0) {

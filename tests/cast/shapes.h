@@ -93,6 +93,14 @@ inline Solid random_solid(unsigned seed) {
   return solid;
 }
 
+/// Several random trees in one, which is sure to fill much of its space.
+inline Solid busy_solid() {
+  Solid solid;
+  solid.add(Operation::kUnion,
+            {solid.add(random_solid(1)), solid.add(random_solid(2)), solid.add(random_solid(3))});
+  return solid;
+}
+
 /// Negative inside, and no larger in size than the distance to the surface. For convex meshes.
 class PointOracle {
  public:
