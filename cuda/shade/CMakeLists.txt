@@ -1,0 +1,1 @@
+dexel_library(shade EXACT DEPENDS dexel_raster)

@@ -1,0 +1,76 @@
+#include "host/render/image.h"
+
+#include <fmt/core.h>
+#include <png.h>
+
+#include "cuda/shade/develop.h"
+#include "host/support/text.h"
+
+namespace dexel::render {
+
+ImageSize parse_size(const std::string& text) {
+  const std::string lower = to_lower(text);
+  std::vector<int> sides;
+  for (const std::string_view field :
+       split(lower, lower.find(',') != std::string::npos ? ',' : 'x')) {
+    const double side = parse_number(field).value_or(0);
+    sides.push_back(side == std::floor(side) && side >= 1 && side <= kMaxImageSide
+                        ? static_cast<int>(side)
+                        : 0);
+  }
+  if (sides.size() != 2 || sides[0] == 0 || sides[1] == 0) {
+    throw InputError(fmt::format(
+        "--size takes WIDTHxHEIGHT, such as 1280x960, with each from 1 to {}. It got \"{}\"",
+        kMaxImageSide, text));
+  }
+  return {sides[0], sides[1]};
+}
+
+void check_size(ImageSize size, int samples) {
+  const Index rays = Index{size.width} * size.height * samples * samples;
+  if (rays > kMaxImageRays || std::max(size.width, size.height) * samples > kMaxPerspectiveRays) {
+    throw InputError(fmt::format(
+        "{}x{} pixels with --aa {} take {}x{} rays; the limits are {} in all and {} a side. "
+        "Lower --size or --aa",
+        size.width, size.height, samples, size.width * samples, size.height * samples,
+        kMaxImageRays, kMaxPerspectiveRays));
+  }
+}
+
+Image take_picture(Renderer& renderer, Shot shot, int samples) {
+  check_size({shot.width, shot.height}, samples);
+  Image image{shot.width, shot.height, {}};
+  shot = renderer.aimed(shot);
+  shot.width *= samples;
+  shot.height *= samples;
+  Device& device = renderer.device();
+  Buffer<shade::Surface> frame(device, Index{shot.width} * shot.height);
+  Buffer<std::uint32_t> pixels(device, Index{image.width} * image.height);
+  shade::develop(device, frame, renderer.cast(shot, frame), samples, pixels);
+  image.pixels = download(device, pixels);
+  return image;
+}
+
+std::string encode_png(const Image& image) {
+  std::vector<std::uint8_t> rgb;
+  rgb.reserve(3 * image.pixels.size());
+  for (const std::uint32_t pixel : image.pixels) {
+    for (const int shift : {0, 8, 16}) {
+      rgb.push_back(static_cast<std::uint8_t>(pixel >> shift));
+    }
+  }
+  png_image png{};
+  png.version = PNG_IMAGE_VERSION;
+  png.width = image.width;
+  png.height = image.height;
+  png.format = PNG_FORMAT_RGB;
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
+  std::string bytes(size, '\0');
+  if (png_image_write_to_memory(&png, bytes.data(), &size, 0, rgb.data(), 0, nullptr) == 0) {
+    throw Error(std::string("cannot encode the PNG: ") + png.message);
+  }
+  bytes.resize(size);
+  return bytes;
+}
+
+}  // namespace dexel::render
