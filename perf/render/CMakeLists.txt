@@ -1,0 +1,1 @@
+dexel_benchmark(render DEPENDS dexel_geometry dexel_render fmt::fmt)
