@@ -14,6 +14,7 @@ struct Settings {
   int compute_capability = 75;                      ///< DEXEL_EMULATOR_CAPABILITY
   int driver_version = 13000;                       ///< DEXEL_EMULATOR_DRIVER; 0 is no driver
   std::uint64_t seed = 1;                           ///< DEXEL_EMULATOR_SEED
+  int drives_display = 1;  ///< DEXEL_EMULATOR_DISPLAY; 0 refuses OpenGL interop
 };
 
 /// Totals over the launches that share a name.

@@ -78,6 +78,7 @@ Gpu::Gpu() : streams(machine.ordering) {
   read_setting("DEXEL_EMULATOR_CAPABILITY", settings.compute_capability);
   read_setting("DEXEL_EMULATOR_DRIVER", settings.driver_version);
   read_setting("DEXEL_EMULATOR_SEED", settings.seed);
+  read_setting("DEXEL_EMULATOR_DISPLAY", settings.drives_display);
   machine.random.seed(settings.seed);
 
   struct sigaction handler = {};

@@ -1,0 +1,1 @@
+dexel_tests(view PROGRAM DEPENDS dexel_view)
