@@ -1,2 +1,2 @@
 find_package(PNG REQUIRED)
-dexel_tests(model DEPENDS dexel_model ${LIBZIP_LIBRARY} PNG::PNG)
+dexel_tests(model PROGRAM DEPENDS dexel_model ${LIBZIP_LIBRARY} PNG::PNG)

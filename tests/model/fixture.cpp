@@ -29,8 +29,8 @@ Part part_of(const Solid& solid) {
   return parts.back();
 }
 
-double cut_area(const Part& part, double z) {
-  return area(section(transformed(part, Affine::translation({0, 0, -z}))));
+Shape cut(const Part& part, double z) {
+  return section(transformed(part, Affine::translation({0, 0, -z})));
 }
 
 }  // namespace
@@ -66,7 +66,11 @@ std::string ModelTest::zip(const std::map<std::string, std::string>& members) {
 }
 
 double cut_area(const Solid& solid, double z) {
-  return cut_area(part_of(solid), z);
+  return area(cut(part_of(solid), z));
+}
+
+std::size_t cut_outlines(const Solid& solid, double z) {
+  return cut(part_of(solid), z).outlines.size();
 }
 
 double volume_of(const Solid& solid, int layers) {
@@ -75,7 +79,7 @@ double volume_of(const Solid& solid, int layers) {
   const double step = box.size().z / layers;
   double volume = 0;
   for (int k = 0; k < layers; ++k) {
-    volume += cut_area(part, box.min.z + (k + 0.5) * step) * step;
+    volume += area(cut(part, box.min.z + (k + 0.5) * step)) * step;
   }
   return volume;
 }

@@ -26,8 +26,9 @@ class ModelTest : public ::testing::Test {
   Context context{cpu_device()};
 };
 
-/// The exact area of the cut at a height.
+/// Of the exact cut at a height.
 double cut_area(const Solid& solid, double z);
+std::size_t cut_outlines(const Solid& solid, double z);
 /// By the midpoint rule over exact cuts.
 double volume_of(const Solid& solid, int layers = 60);
 Box bounds_of(const Solid& solid);

@@ -11,7 +11,7 @@ constexpr std::pair<const char*, double> kUnitsInMm[] = {
 }  // namespace
 
 void ModelArguments::declare(Options& options, Count count) {
-  const std::string kinds = ".scad, .csg, .stl, .obj, .off or .3mf";
+  const std::string kinds = ".scad, .csg, .stl, .obj, .off, .3mf, .step or a Gallery .json";
   Option& model = count == Count::kSeveral
                       ? options.add("MODEL", several_, "One or more models: " + kinds)
                       : options.add("MODEL", single_, "The model: " + kinds);
