@@ -6,10 +6,10 @@
 #include <functional>
 
 #include "cuda/runtime/error.h"
+#include "host/geometry/cap.h"
 #include "host/geometry/edges.h"
 #include "host/geometry/limits.h"
 #include "host/geometry/shells.h"
-#include "host/geometry/triangulate.h"
 #include "host/geometry/weld.h"
 
 namespace dexel {
@@ -102,7 +102,7 @@ std::vector<Hole> cap_holes(Mesh& mesh, double crack_width) {
   for (Loop& loop : EdgeTable(mesh).border_loops()) {
     std::ranges::reverse(loop);
     const std::size_t first = mesh.triangles.size();
-    add_face(mesh, loop);
+    add_cap(mesh, loop);
     double area = 0;
     for (const Triangle& t : std::span(mesh.triangles).subspan(first)) {
       area += area_of(mesh, t);
@@ -165,8 +165,8 @@ std::vector<std::string> repair(Mesh& mesh) {
   require_at_most(static_cast<double>(mesh.triangles.size()), kMaxTriangles, "triangles");
   weld(mesh);
   for (const Vec3& p : mesh.vertices) {
-    if (!std::isfinite(length(p))) {
-      throw InputError("a vertex is not a finite point");
+    if (!(length(p) <= 1e30)) {
+      throw InputError("a vertex is not a finite point within 1e30 mm");
     }
   }
   std::vector<std::string> notes;

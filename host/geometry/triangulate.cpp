@@ -316,9 +316,9 @@ int viewing_axis(const std::array<Vec3, 4>& quad, Vec3 normal) {
   return longest_axis(normal[longest_axis(largest)] != 0 ? largest : normal);
 }
 
-/// Splits on the diagonal that lies inside. Where both do, the choice shapes a quad that is not
-/// flat, so it is OpenSCAD's: Delaunay's rule, seen along an axis.
-void add_quad(Mesh& mesh, std::span<const Id> loop) {
+/// Splits on the diagonal that lies inside. Where both do, on the first, or on the one that
+/// Delaunay's rule picks when the quad is seen along an axis.
+void add_quad(Mesh& mesh, std::span<const Id> loop, bool delaunay) {
   const auto corner = [&](std::size_t i) { return mesh.vertices[loop[i]]; };
   const Vec3 normal = cross(corner(2) - corner(0), corner(3) - corner(1));
   const int axis = viewing_axis({corner(0), corner(1), corner(2), corner(3)}, normal);
@@ -333,7 +333,7 @@ void add_quad(Mesh& mesh, std::span<const Id> loop) {
   const bool bd_inside = turn(d, a, b) > 0 && turn(b, c, d) > 0;
   const bool ac_is_delaunay =
       dot(a - b, c - b) * turn(c, d, a) + dot(c - d, a - d) * turn(a, b, c) > 0;
-  const std::size_t first = ac_inside && (ac_is_delaunay || !bd_inside) ? 0 : 1;
+  const std::size_t first = !bd_inside || (ac_inside && (ac_is_delaunay || !delaunay)) ? 0 : 1;
   mesh.triangles.push_back({loop[first], loop[first + 1], loop[first + 2]});
   mesh.triangles.push_back({loop[first], loop[first + 2], loop[(first + 3) % 4]});
 }
@@ -352,7 +352,7 @@ void add_face(Mesh& mesh, std::span<const Id> loop) {
     mesh.triangles.push_back({loop[0], loop[1], loop[2]});
   }
   if (loop.size() == 4) {
-    add_quad(mesh, loop);
+    add_quad(mesh, loop, false);
   }
   if (loop.size() <= 4) {
     return;
@@ -365,6 +365,14 @@ void add_face(Mesh& mesh, std::span<const Id> loop) {
   const Frame frame(points[0], area_vector(points));
   for (const Triangle& t : triangulate({frame.flatten(points)})) {
     mesh.triangles.push_back({loop[t[0]], loop[t[1]], loop[t[2]]});
+  }
+}
+
+void add_polyhedron_face(Mesh& mesh, std::span<const Id> loop) {
+  if (loop.size() == 4) {
+    add_quad(mesh, loop, true);
+  } else {
+    add_face(mesh, loop);
   }
 }
 

@@ -17,7 +17,11 @@ namespace dexel {
 std::vector<Triangle> triangulate(const std::vector<Outline>& outlines);
 
 /// Adds triangles that span a loop of the mesh's vertices, facing as the loop turns. The loop may
-/// be concave, and need not be flat.
+/// be concave, and need not be flat. A convex quad is split from its first corner, as mesh tools
+/// do.
 void add_face(Mesh& mesh, std::span<const Id> loop);
+
+/// The same, but a quad is split as in OpenSCAD's polyhedra, which shapes one that is not flat.
+void add_polyhedron_face(Mesh& mesh, std::span<const Id> loop);
 
 }  // namespace dexel

@@ -145,7 +145,7 @@ Geometry polyhedron(Call& call) {
     // OpenSCAD's faces turn clockwise.
     std::vector<Id> loop = indices_of(call, face, mesh.vertices.size());
     std::ranges::reverse(loop);
-    add_face(mesh, loop);
+    add_polyhedron_face(mesh, loop);
   }
   for (const std::string& note : repair(mesh)) {
     call.warn(note);

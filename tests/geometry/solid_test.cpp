@@ -198,6 +198,16 @@ TEST(Repair, SaysWhereTheHoleWas) {
   EXPECT_NEAR(signed_volume(mesh), 48, 1e-9);
 }
 
+TEST(Repair, CapsABentHoleAlongTheFacesThatWereThere) {
+  Mesh mesh = box_mesh({}, {1, 1, 9});
+  std::erase_if(mesh.triangles, [&](const Triangle& t) {
+    return normal_of(mesh, t).z != 0 || normal_of(mesh, t).x > 0;
+  });
+  repair(mesh);
+  EXPECT_TRUE(is_closed(mesh));
+  EXPECT_NEAR(signed_volume(mesh), 9, 1e-9);
+}
+
 TEST(Repair, KeepsCavitiesAndTurnsEveryOtherInwardShell) {
   const Mesh outer = box_mesh({}, {4, 4, 4});
   const Mesh hollow = joined(outer, inside_out(box_mesh({1, 1, 1}, {1, 1, 1})));

@@ -97,6 +97,11 @@ TEST_F(Obj, ReadsConcavePolygonsAndNegativeIndices) {
   EXPECT_EQ(warnings(), "");
 }
 
+TEST_F(Obj, SplitsAWarpedQuadFromItsFirstCorner) {
+  const Mesh mesh = parse_obj("v 0 0 0\nv 5 -1 1\nv 10 0 0\nv 5 1 1\nf 1 2 3 4", "a.obj");
+  EXPECT_EQ(mesh.triangles, (std::vector<Triangle>{{0, 1, 2}, {0, 2, 3}}));
+}
+
 TEST_F(Obj, KeepsEveryDigitAndRefusesUnknownVertices) {
   const Mesh sphere = unit_sphere(9);
   write_obj(scratch / "a.obj", sphere);
