@@ -1,4 +1,4 @@
-dexel_library(brep DEPENDS dexel_sequence dexel_formats)
+dexel_library(brep DEPENDS dexel_sequence dexel_formats dexel_cast dexel_voxel)
 
 # Whatever links this library needs the module at run time.
 add_subdirectory(occt)

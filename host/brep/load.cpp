@@ -70,13 +70,16 @@ Mesh to_mesh(Modeler& modeler, const Shape& shape, double tolerance_mm) {
   return all;
 }
 
-Solid load_solid(Context& context, const std::filesystem::path& path) {
+Solid load_solid(Context& context, const std::filesystem::path& path, Shape* exact) {
   // Large assemblies are slow to read without anything being wrong.
   std::error_code unreadable;
   const auto megabytes = static_cast<double>(std::filesystem::file_size(path, unreadable)) / 1e6;
   const std::unique_ptr<Modeler> modeler =
       open_modeler(context.device(), kDefaultModelerSeconds + (unreadable ? 0 : 10 * megabytes));
   const Shape shape = load_shape(context, *modeler, path);
+  if (exact != nullptr) {
+    *exact = shape;
+  }
   return naming_errors(path.string(), [&] { return to_solid(*modeler, shape); });
 }
 

@@ -16,7 +16,8 @@ bool is_cad_file(const std::filesystem::path& path);
 
 /// A STEP file or a Gallery sequence as a Solid in millimetres, one primitive a body.
 /// OpenCASCADE is loaded for this call only, in a process of its own.
-Solid load_solid(Context& context, const std::filesystem::path& path);
+/// If `exact` is given, it receives the shape too.
+Solid load_solid(Context& context, const std::filesystem::path& path, Shape* exact = nullptr);
 
 /// The same file as an exact shape. Errors and warnings start with its name.
 Shape load_shape(Context& context, Modeler& modeler, const std::filesystem::path& path);

@@ -1,6 +1,7 @@
 // What the files of the OpenCASCADE module share.
 #pragma once
 
+#include <BRepAdaptor_Surface.hxx>
 #include <Bnd_Box.hxx>
 #include <NCollection_DataMap.hxx>
 #include <TopTools_IndexedMapOfShape.hxx>
@@ -72,8 +73,15 @@ Shape extrude(const Shape& shape, const std::vector<Feature>& features);
 
 // graph.cpp
 FaceGraph face_graph(const Bodies& bodies);
-std::vector<FaceGrid> face_grids(const Bodies& bodies);
 std::vector<int> faces_near(const Bodies& bodies, Vec3 point, double reach_mm);
+
+// grids.cpp
+struct SurfacePoint {
+  Vec3 point;
+  Vec3 normal;  ///< Outward, or zero at a singular point.
+};
+SurfacePoint surface_point(const BRepAdaptor_Surface& surface, const gp_Pnt2d& at);
+std::vector<FaceGrid> face_grids(const Bodies& bodies);
 
 // step.cpp
 Shape read_step(const std::string& text);

@@ -1,14 +1,12 @@
-// The face-adjacency graph and the samples that the paper's agents read.
+// The face-adjacency graph.
 #include <BOPTools_AlgoTools3D.hxx>
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepAdaptor_Curve2d.hxx>
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepBuilderAPI_MakeVertex.hxx>
-#include <BRepClass3d_SolidClassifier.hxx>
 #include <BRepExtrema_DistShapeShape.hxx>
 #include <BRepLProp_CLProps.hxx>
 #include <BRepLProp_SLProps.hxx>
-#include <BRepTopAdaptor_FClass2d.hxx>
 #include <BRep_Tool.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
 #include <GeomLib_IsPlanarSurface.hxx>
@@ -26,25 +24,6 @@
 
 namespace dexel::cad::occt {
 namespace {
-
-double outward_sign(const TopoDS_Face& face) {
-  return face.Orientation() == TopAbs_REVERSED ? -1 : 1;
-}
-
-struct SurfacePoint {
-  Vec3 point;
-  Vec3 normal;  ///< Outward, or zero at a singular point.
-};
-
-SurfacePoint surface_point(const BRepAdaptor_Surface& surface, const gp_Pnt2d& at) {
-  gp_Pnt point;
-  gp_Vec along_u;
-  gp_Vec along_v;
-  surface.D1(at.X(), at.Y(), point, along_u, along_v);
-  const Vec3 normal = from_occt(along_u.Crossed(along_v).XYZ());
-  const double size = length(normal);
-  return {from_occt(point.XYZ()), normal * (size > 0 ? outward_sign(surface.Face()) / size : 0)};
-}
 
 SurfaceType surface_type_of(const BRepAdaptor_Surface& surface) {
   switch (surface.GetType()) {
@@ -245,35 +224,6 @@ FaceGraph face_graph(const Bodies& bodies) {
   }
   graph.bounds = tight_box(compound_of(bodies.solids));
   return graph;
-}
-
-std::vector<FaceGrid> face_grids(const Bodies& bodies) {
-  std::vector<FaceGrid> grids;
-  for (const TopoDS_Shape& solid : bodies.solids) {
-    std::optional<BRepClass3d_SolidClassifier> body;
-    const auto in_body = [&](Vec3 point) {
-      (body ? *body : body.emplace(solid)).Perform(to_point(point), kFuzzMm);
-      return body->State() != TopAbs_OUT;
-    };
-    for (const TopoDS_Shape& face : parts_of(solid, TopAbs_FACE)) {
-      const BRepAdaptor_Surface surface(TopoDS::Face(face));
-      const BRepTopAdaptor_FClass2d trim(surface.Face(), Precision::Confusion());
-      FaceGrid& grid = grids.emplace_back();
-      for (int i = 0; i < FaceGrid::kSamples; ++i) {
-        const int row = 1 + i / FaceGrid::kSide;
-        const int column = 1 + i % FaceGrid::kSide;
-        const double parts = FaceGrid::kSide + 1;
-        const gp_Pnt2d at(
-            std::lerp(surface.FirstUParameter(), surface.LastUParameter(), row / parts),
-            std::lerp(surface.FirstVParameter(), surface.LastVParameter(), column / parts));
-        const auto [point, normal] = surface_point(surface, at);
-        grid.points[i] = point;
-        grid.normals[i] = normal;
-        grid.mask[i] = trim.Perform(at) != TopAbs_OUT || in_body(point) ? 1 : 0;
-      }
-    }
-  }
-  return grids;
 }
 
 std::vector<int> faces_near(const Bodies& bodies, Vec3 point, double reach_mm) {

@@ -1,0 +1,1 @@
+dexel_library(voxel EXACT DEPENDS dexel_raster)

@@ -1,0 +1,19 @@
+// The IoU by Boolean operations, which alone may call a reconstruction exact.
+#pragma once
+
+#include "host/brep/modeler.h"
+
+namespace dexel::cad {
+
+/// The paper's threshold.
+inline bool is_exact(double iou) {
+  return std::abs(iou - 1) <= 1e-5;
+}
+
+/// OpenCASCADE sometimes returns a wrong intersection without complaint, so each result is checked
+/// against the device's voxels, and tried again with another fuzzy value if they disagree. Nothing
+/// if no result holds up, or if time runs out.
+std::optional<double> exact_iou(Device& device, Modeler& modeler, const Shape& first,
+                                const Shape& second);
+
+}  // namespace dexel::cad

@@ -1,0 +1,1 @@
+dexel_tests(voxel DEPENDS dexel_brep)
