@@ -1,0 +1,1 @@
+dexel_tests(gym PROGRAM DEPENDS dexel_gym)
