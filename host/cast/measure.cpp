@@ -9,6 +9,9 @@
 namespace dexel {
 namespace {
 
+/// A measurement gets coarser rather than draw more than this.
+constexpr double kMostFragments = 5e7;
+
 raster::Coverage cover(Caster& caster, const Scene& scene, const View& view) {
   Device& device = scene.device();
   Buffer<raster::Coverage> total = upload(device, std::vector<raster::Coverage>(1));
@@ -70,6 +73,7 @@ class BoundsSearch {
   void look_along(int axis, int rays) { look(outer_, (axis + 1) % 3, (axis + 2) % 3, rays, rays); }
 
   bool found_nothing() const { return seen_.empty(); }
+  double fragments() const { return static_cast<double>(caster_.totals().fragments); }
 
   /// Looks at the parts that reach furthest past the solid seen so far, one by one, since a small
   /// one far from the rest slips between the rays of the whole scene.
@@ -168,7 +172,9 @@ Box tight_bounds(const Scene& scene) {
     return bounds;
   }
   BoundsSearch search(scene);
-  for (int rays = 64; rays <= 1024 && search.found_nothing(); rays *= 4) {
+  for (int rays = 64;
+       rays <= 1024 && search.found_nothing() && 16 * search.fragments() < 4 * kMostFragments;
+       rays *= 4) {
     for (int axis = 0; axis < 3; ++axis) {
       search.look_along(axis, rays);
     }
@@ -200,16 +206,21 @@ double volume_of(const Scene& scene, const Box& bounds, Index rays) {
                        Affine::scaling({1 / size.x, 1 / size.y, 1 / size.z});
   const Box box = padded(transformed(bounds, slant), 0.01);
   Caster caster(scene);
-  for (auto across = static_cast<int>(std::sqrt(2.0 * static_cast<double>(rays)));; across *= 3) {
-    View view = view_of_box(box, 0, 1, 2, across, across);
+  const auto cast = [&](double across) {
+    const auto count = static_cast<int>(across);
+    View view = view_of_box(box, 0, 1, 2, count, count);
     view.to_view = view.to_view * slant;
     const raster::Coverage coverage = cover(caster, scene, view);
-    // A sparse solid is measured again with finer rays.
-    if (static_cast<Index>(coverage.rays_hit) > rays / 8 || Index{across} * across > 16 * rays) {
-      return static_cast<double>(coverage.solid_depths) * (view.z_at(1) - view.near) /
-             std::abs(view.to_view.determinant());
-    }
-  }
+    const double volume = static_cast<double>(coverage.solid_depths) * (view.z_at(1) - view.near) /
+                          std::abs(view.to_view.determinant());
+    return std::pair{volume, static_cast<double>(coverage.rays_hit)};
+  };
+  // A rough cast tells how sparse and how deep the model is, and so how fine the real one can be.
+  constexpr double kRough = 64;
+  const double hits = cast(kRough).second;
+  const double wanted = std::min(static_cast<double>(rays) / (hits + 1), 1024.0);
+  const double affordable = kMostFragments / static_cast<double>(caster.totals().fragments + 1);
+  return cast(kRough * std::sqrt(std::max(std::min(wanted, affordable), 4.0))).first;
 }
 
 Measurement measure(Device& device, const Solid& solid) {

@@ -11,9 +11,9 @@ namespace dexel {
 /// where a vertex or a flat face lies on it, and else good to about 1e-4 of the size.
 Box tight_bounds(const Scene& scene);
 
-/// From about `rays` slanted rays through `bounds`, which must hold the solid. The default is good
+/// From about `rays` slanted rays that hit the solid, which `bounds` must hold. The default is good
 /// to about 1e-4 on ordinary parts.
-double volume_of(const Scene& scene, const Box& bounds, Index rays = 1 << 18);
+double volume_of(const Scene& scene, const Box& bounds, Index rays = 1 << 17);
 
 struct Measurement {
   Box bounds;

@@ -22,7 +22,7 @@ double noise_within(const Box& bounds) {
     reach = std::max({reach, -bounds.min[axis], bounds.max[axis]});
   }
   // A small part far from the origin must not have its details taken for noise.
-  return kSixDigits * std::clamp(reach, size, 4 * size);
+  return kSixDigits * std::clamp(reach, size, 32 * size);
 }
 
 /// All distinct meshes, end to end.

@@ -98,6 +98,16 @@ TEST(SliceKernel, FacesThatMeetInALayerLeaveNoBlankOne) {
   }
 }
 
+TEST(Slice, SixDigitsLeaveNoCrackInASmallPartFarFromTheOrigin) {
+  const Solid solid =
+      united({block({110, 120, 0}, {110.9996, 121, 1}), block({111.0004, 120, 0}, {112, 121, 1})});
+  EXPECT_EQ(
+      slice_solid(device(), transformed(solid, Affine::scaling({1, 1, 4})), from_above(0.005, 4))
+          .layers.at(0)
+          .lit(),
+      400 * 200);
+}
+
 TEST(SliceKernel, EachLayerOfAListIsSampledAtItsMiddle) {
   // A wedge whose width is its height.
   const Solid wedge =
