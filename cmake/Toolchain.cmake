@@ -45,10 +45,15 @@ target_compile_definitions(dexel_options INTERFACE DEXEL_WITH_CUDA=$<BOOL:${DEXE
 
 # nvcc only warns about a host call in a kernel, and then drops it, so its warnings always fail.
 # --no-compress keeps the PTX readable for the emulator.
-set(cuda_flags --extended-lambda --no-compress -Werror=all-warnings -Xptxas=-warn-spills)
+set(cuda_flags --extended-lambda --no-compress -Werror=all-warnings)
 set(cxx_flags -Wall -Wextra -Wshadow -fno-math-errno -fno-trapping-math -fno-semantic-interposition)
 if(DEXEL_WARNINGS_AS_ERRORS)
+  list(APPEND cuda_flags -Xptxas=-warn-spills)
   list(APPEND cxx_flags -Werror)
+endif()
+if(CMAKE_UNITY_BUILD)
+  # These would hold one file's names against another's.
+  list(APPEND cxx_flags -Wno-shadow -Wno-subobject-linkage)
 endif()
 target_compile_options(dexel_options INTERFACE
   "$<$<COMPILE_LANGUAGE:CUDA>:${cuda_flags}>"

@@ -45,18 +45,12 @@ void check_entry_size(const std::string& name, std::uint64_t size) {
 
 Deflated deflate_piece(std::string_view plain, bool is_last) {
   check_entry_size("a layer", plain.size());
-  struct Workspace {
-    isal_zstream stream;
-    std::uint8_t level[ISAL_DEF_LVL1_DEFAULT];
-  };
-  const auto workspace = std::make_unique_for_overwrite<Workspace>();
   const std::size_t room = plain.size() + plain.size() / 16 + 1024;
   const auto packed = std::make_unique_for_overwrite<char[]>(room);
-  isal_zstream& stream = workspace->stream;
+  isal_zstream stream{};
   isal_deflate_stateless_init(&stream);
-  stream.level = 1;
-  stream.level_buf = workspace->level;
-  stream.level_buf_size = sizeof(workspace->level);
+  // Level 1 packs a tenth tighter, but its bytes differ from run to run.
+  stream.level = 0;
   stream.end_of_stream = is_last ? 1 : 0;
   stream.flush = is_last ? NO_FLUSH : FULL_FLUSH;
   stream.next_in = reinterpret_cast<std::uint8_t*>(const_cast<char*>(plain.data()));

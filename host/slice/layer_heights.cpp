@@ -42,6 +42,10 @@ std::vector<double> read_layer_heights(Context& context, const std::filesystem::
     ++line_number;
     const bool is_title =
         heights.empty() && !cells.empty() && cells[0].find_first_of("0123456789.-+") != 0;
+    if (is_title) {
+      context.warn(fmt::format("{}:{}: skipped \"{}\" as a title", path.string(), line_number,
+                               trim(line).substr(0, 40)));
+    }
     if (cells.empty() || is_title) {
       continue;
     }

@@ -56,6 +56,19 @@ TEST(SliceCommand, SeveralModelsShareAPlateWithoutTouching) {
   EXPECT_NEAR(report["volume_mm3"].get<double>(), 3 * 416, 1);
 }
 
+TEST(SliceCommand, EveryRunWritesTheSameBytes) {
+  const Scratch scratch;
+  const std::string model = scratch.write("ball.csg", "sphere(r = 30, $fn = 30);");
+  const auto bytes = [&] {
+    report_of({"slice", model, "--pixel", "0.3", "--layer", "0.2", "-o", scratch / "out.zip"});
+    return read_bytes(scratch / "out.zip");
+  };
+  const std::string first = bytes();
+  for (int run = 0; run < 10; ++run) {
+    ASSERT_TRUE(bytes() == first);
+  }
+}
+
 TEST(SliceCommand, TheAdvisedScaleFits) {
   const Scratch scratch;
   std::vector<std::string> arguments = {
