@@ -1,0 +1,1 @@
+dexel_library(evolve EXACT DEPENDS dexel_runtime)

@@ -1,0 +1,344 @@
+#include "cuda/evolve/hash.h"
+#include "cuda/evolve/selection.h"
+#include "cuda/runtime/launch.h"
+
+namespace dexel::evolve::DEXEL_BACKEND {
+namespace {
+
+/// Members are padded to a multiple of this, so that a block of kLanes needs no bounds check.
+constexpr int kTile = 64;
+constexpr float kHuge = 3e38F;
+
+/// What the stages hand to each other. All of it stays on the device.
+struct Stages {
+  int members = 0;
+  int padded = 0;
+  int words = 0;
+  Span<float> values;  ///< kMaxObjectives rows of `padded`.
+  Span<std::uint32_t> dominators;
+  Span<std::uint32_t> unranked;
+  Span<int> cursors;
+  Span<int> last_layer;
+  Span<float> frame;  ///< The ideal point, then one over each intercept.
+  Span<int> niche_heads, niche_links, niches;
+  Span<float> distances;
+  Span<std::uint32_t> keys;
+
+  DEXEL_DEVICE float& value(int objective, int member) const {
+    return values[objective * padded + member];
+  }
+  /// Bit b says that member 32 * word + b dominates `member`.
+  DEXEL_DEVICE std::uint32_t& dominator_word(int member, int word) const {
+    return dominators[(Index{member / kTile} * words + word) * kTile + member % kTile];
+  }
+};
+
+void pad_objectives(Device& device, const Selection in, const Stages s) {
+  const Index count = dexel::max(Index{s.padded}, s.niche_heads.size());
+  for_each(device, "select: pad", count, [=] DEXEL_DEVICE(Index index) {
+    const int i = static_cast<int>(index);
+    if (i < s.niche_heads.size()) {
+      s.niche_heads[i] = -1;
+    }
+    for (int k = 0; k < kMaxObjectives && i < s.padded; ++k) {
+      const bool used = k < in.objective_count;
+      s.value(k, i) = i >= s.members ? kHuge : (used ? in.objectives[k * s.members + i] : 0);
+    }
+  });
+}
+
+template <int kRows>
+DEXEL_DEVICE void compare_with_word(const Stages& s, int first, int word) {
+  float mine[kRows][kLanes];
+  std::uint32_t no_worse[kLanes];
+  std::uint32_t differs[kLanes];
+  for (int l = 0; l < kLanes; ++l) {
+    no_worse[l] = 0;
+    differs[l] = 0;
+    for (int k = 0; k < kRows; ++k) {
+      mine[k][l] = s.value(k, first + l);
+    }
+  }
+  // An earlier member dominates even when it is equal, so its words need only half the tests.
+  const bool all_earlier = 32 * word + 32 <= first;
+  for (int bit = 0; bit < 32; ++bit) {
+    const int other = 32 * word + bit;
+    const std::uint32_t mask = 1U << bit;
+    float theirs[kRows];
+    for (int k = 0; k < kRows; ++k) {
+      theirs[k] = s.value(k, other);
+    }
+    for (int l = 0; l < kLanes; ++l) {
+      std::uint32_t all = mask;
+      for (int k = 0; k < kRows; ++k) {
+        all &= theirs[k] <= mine[k][l] ? ~0U : 0U;
+      }
+      no_worse[l] |= all;
+    }
+    for (int l = 0; l < kLanes && !all_earlier; ++l) {
+      std::uint32_t any = other < first + l ? ~0U : 0U;
+      for (int k = 0; k < kRows; ++k) {
+        any |= theirs[k] < mine[k][l] ? ~0U : 0U;
+      }
+      differs[l] |= any & mask;
+    }
+  }
+  std::uint32_t* out = &s.dominator_word(first, word);
+  for (int l = 0; l < kLanes; ++l) {
+    out[l] = no_worse[l] & (all_earlier ? ~0U : differs[l]);
+  }
+}
+
+void find_dominators(Device& device, int objective_count, const Stages s) {
+  const int blocks = s.padded / kLanes;
+  for_each(
+      device, "select: dominance", Index{blocks} * s.words,
+      [=] DEXEL_DEVICE(Index item) {
+        const int first = static_cast<int>(item % blocks) * kLanes;
+        const int word = static_cast<int>(item / blocks);
+        if (objective_count <= 3) {
+          compare_with_word<3>(s, first, word);
+        } else {
+          compare_with_word<kMaxObjectives>(s, first, word);
+        }
+      },
+      128);
+}
+
+/// Peels layers off until there are enough survivors. The unranked set only shrinks, so each
+/// member resumes at the word where it last met a dominator.
+DEXEL_DEVICE void peel_layers(const Selection& in, const Stages& s) {
+  for (int i = lane(); i < s.members; i += kWarp) {
+    in.layers[i] = kUnranked;
+    s.cursors[i] = 0;
+  }
+  int layer = -1;
+  for (int ranked = 0; ranked < in.survivors.size();) {
+    ++layer;
+    warp_sync();
+    for (int word = lane(); word < s.words; word += kWarp) {
+      std::uint32_t bits = 0;
+      const int count = dexel::min(32, s.members - 32 * word);
+      for (int bit = 0; bit < count; ++bit) {
+        bits |= (in.layers[32 * word + bit] == kUnranked ? 1U : 0U) << bit;
+      }
+      s.unranked[word] = bits;
+    }
+    warp_sync();
+    int found = 0;
+    for (int i = lane(); i < s.members; i += kWarp) {
+      int word = s.cursors[i];
+      if (word == s.words) {
+        continue;
+      }
+      while (word < s.words && (s.dominator_word(i, word) & s.unranked[word]) == 0) {
+        ++word;
+      }
+      s.cursors[i] = word;
+      if (word == s.words) {
+        in.layers[i] = layer;
+        ++found;
+      }
+    }
+    ranked += warp_sum(found);
+  }
+  if (lane() == 0) {
+    s.last_layer[0] = layer;
+  }
+  warp_sync();
+}
+
+/// Solves rows * x = 1 for the plane through the extreme points. False if there is none.
+DEXEL_DEVICE bool solve_plane(float (&rows)[kMaxObjectives][kMaxObjectives], int size,
+                              float (&x)[kMaxObjectives]) {
+  for (int k = 0; k < size; ++k) {
+    x[k] = 1;
+  }
+  for (int pivot = 0; pivot < size; ++pivot) {
+    if (rows[pivot][pivot] < 1e-6F) {
+      return false;
+    }
+    for (int row = 0; row < size; ++row) {
+      const float factor = row == pivot ? 0 : rows[row][pivot] / rows[pivot][pivot];
+      for (int k = 0; k < size; ++k) {
+        rows[row][k] -= factor * rows[pivot][k];
+      }
+      x[row] -= factor * x[pivot];
+    }
+  }
+  bool sound = true;
+  for (int k = 0; k < size; ++k) {
+    x[k] /= rows[k][k];
+    sound = sound && x[k] > 1e-6F;
+  }
+  return sound;
+}
+
+/// The member of the first layer that lies closest along `axis`.
+DEXEL_DEVICE int extreme_member(const Selection& in, const Stages& s, const float* ideal,
+                                const float* scale, int axis) {
+  float least = kHuge;
+  int best = s.members;
+  for (int i = lane(); i < s.members; i += kWarp) {
+    if (in.layers[i] == 0) {
+      float achievement = 0;
+      for (int k = 0; k < in.objective_count; ++k) {
+        const float scaled = (s.value(k, i) - ideal[k]) * scale[k];
+        const float weighted = k == axis ? scaled : (scaled < 1e-3F ? 0 : scaled * 1e6F);
+        achievement = dexel::max(achievement, weighted);
+      }
+      best = achievement < least ? i : best;
+      least = dexel::min(least, achievement);
+    }
+  }
+  const float overall = warp_min(least);
+  return warp_min(least == overall ? best : s.members);
+}
+
+/// Finds the ideal point and the intercepts. Where the extreme points span no plane, the first
+/// layer's worst values stand in.
+DEXEL_DEVICE void find_frame(const Selection& in, const Stages& s) {
+  float ideal[kMaxObjectives] = {};
+  float scale[kMaxObjectives] = {};
+  for (int k = 0; k < in.objective_count; ++k) {
+    float low = kHuge;
+    float high = -kHuge;
+    for (int i = lane(); i < s.members; i += kWarp) {
+      low = dexel::min(low, s.value(k, i));
+      high = in.layers[i] == 0 ? dexel::max(high, s.value(k, i)) : high;
+    }
+    ideal[k] = warp_min(low);
+    const float range = warp_max(high) - ideal[k];
+    scale[k] = 1 / (range > 1e-12F ? range : dexel::max(1e-6F, dexel::max(ideal[k], -ideal[k])));
+  }
+  float extremes[kMaxObjectives][kMaxObjectives] = {};
+  for (int axis = 0; axis < in.objective_count; ++axis) {
+    const int member = extreme_member(in, s, ideal, scale, axis);
+    for (int k = 0; k < in.objective_count; ++k) {
+      extremes[axis][k] = (s.value(k, member) - ideal[k]) * scale[k];
+    }
+  }
+  float plane[kMaxObjectives] = {};
+  const bool has_plane = solve_plane(extremes, in.objective_count, plane);
+  for (int k = 0; k < kMaxObjectives && lane() == 0; ++k) {
+    s.frame[k] = ideal[k];
+    s.frame[kMaxObjectives + k] = scale[k] * (has_plane ? dexel::max(plane[k], 1.0F) : 1);
+  }
+}
+
+/// The nearest direction is the one with the largest projection.
+DEXEL_DEVICE void associate(const Selection& in, const Stages& s, int first) {
+  float point[kMaxObjectives][kLanes];
+  float longest[kLanes];
+  int nearest[kLanes];
+  for (int l = 0; l < kLanes; ++l) {
+    longest[l] = -1;
+    nearest[l] = 0;
+    for (int k = 0; k < kMaxObjectives; ++k) {
+      const float scaled = (s.value(k, first + l) - s.frame[k]) * s.frame[kMaxObjectives + k];
+      point[k][l] = dexel::min(scaled, 1e15F);
+    }
+  }
+  for (int niche = 0; niche < s.niche_heads.size(); ++niche) {
+    const float* direction = &in.directions[kMaxObjectives * niche];
+    for (int l = 0; l < kLanes; ++l) {
+      const float projection = point[0][l] * direction[0] + point[1][l] * direction[1] +
+                               point[2][l] * direction[2] + point[3][l] * direction[3];
+      nearest[l] = projection > longest[l] ? niche : nearest[l];
+      longest[l] = projection > longest[l] ? projection : longest[l];
+    }
+  }
+  for (int l = 0; l < kLanes && first + l < s.members; ++l) {
+    const int i = first + l;
+    if (in.layers[i] != kUnranked) {
+      float distance = 0;
+      for (int k = 0; k < kMaxObjectives; ++k) {
+        const float offset =
+            point[k][l] - longest[l] * in.directions[kMaxObjectives * nearest[l] + k];
+        distance += offset * offset;
+      }
+      s.niches[i] = nearest[l];
+      s.distances[i] = in.layers[i] < s.last_layer[0] ? -1 : distance;
+      s.niche_links[i] = atomic_exchange(&s.niche_heads[nearest[l]], i);
+    }
+  }
+}
+
+/// Niching takes a member from the emptiest niche, again and again. A member's turn is therefore
+/// the number of members ahead of it in its own niche, with ties between niches broken at random.
+DEXEL_DEVICE std::uint32_t turn_of(const Selection& in, const Stages& s, int i) {
+  if (i >= s.members || in.layers[i] == kUnranked) {
+    return INT32_MAX;
+  }
+  std::uint32_t turn = 0;
+  if (in.layers[i] == s.last_layer[0]) {
+    turn = 1;
+    for (int j = s.niche_heads[s.niches[i]]; j >= 0; j = s.niche_links[j]) {
+      const bool ahead = s.distances[j] == s.distances[i] ? j < i : s.distances[j] < s.distances[i];
+      turn += ahead ? 1 : 0;
+    }
+  }
+  // An odd multiplier permutes the members, so no two keys are equal.
+  const std::uint64_t bits = mix(in.seed, 0);
+  const auto shuffled = static_cast<std::uint32_t>(((bits | 1U) * i + (bits >> 32U)) % kMaxMembers);
+  return turn * kMaxMembers + shuffled;
+}
+
+DEXEL_DEVICE void place_survivors(const Selection& in, const Stages& s, int first) {
+  int keys[kLanes];
+  int ahead[kLanes];
+  for (int l = 0; l < kLanes; ++l) {
+    keys[l] = static_cast<int>(s.keys[first + l]);
+    ahead[l] = 0;
+  }
+  for (int j = 0; j < s.members; ++j) {
+    const auto other = static_cast<int>(s.keys[j]);
+    for (int l = 0; l < kLanes; ++l) {
+      ahead[l] += other < keys[l] ? 1 : 0;
+    }
+  }
+  for (int l = 0; l < kLanes; ++l) {
+    if (ahead[l] < in.survivors.size()) {
+      in.survivors[ahead[l]] = first + l;
+    }
+  }
+}
+
+}  // namespace
+
+void select_survivors(Device& device, const Selection& selection) {
+  const Selection in = selection;
+  const int padded = divide_up(in.members, kTile) * kTile;
+  const int words = divide_up(in.members, 32);
+  Buffer<float> values(device, Index{kMaxObjectives} * padded);
+  Buffer<std::uint32_t> dominators(device, Index{padded} * words);
+  Buffer<std::uint32_t> unranked(device, words);
+  Buffer<int> cursors(device, padded);
+  Buffer<int> last_layer(device, 1);
+  Buffer<float> frame(device, Index{2} * kMaxObjectives);
+  Buffer<int> niche_heads(device, in.directions.size() / kMaxObjectives);
+  Buffer<int> niche_links(device, padded);
+  Buffer<int> niches(device, padded);
+  Buffer<float> distances(device, padded);
+  Buffer<std::uint32_t> keys(device, padded);
+  const Stages s{in.members, padded, words,       values,      dominators, unranked,  cursors,
+                 last_layer, frame,  niche_heads, niche_links, niches,     distances, keys};
+
+  pad_objectives(device, in, s);
+  find_dominators(device, in.objective_count, s);
+  for_each_warp(device, "select: layers", 1, [=] DEXEL_DEVICE(Index) {
+    peel_layers(in, s);
+    find_frame(in, s);
+  });
+  for_each(
+      device, "select: associate", padded / kLanes,
+      [=] DEXEL_DEVICE(Index block) { associate(in, s, static_cast<int>(block) * kLanes); }, 4);
+  for_each(device, "select: niche", padded,
+           [=] DEXEL_DEVICE(Index i) { s.keys[i] = turn_of(in, s, static_cast<int>(i)); });
+  for_each(
+      device, "select: place", padded / kLanes,
+      [=] DEXEL_DEVICE(Index block) { place_survivors(in, s, static_cast<int>(block) * kLanes); },
+      8);
+}
+
+}  // namespace dexel::evolve::DEXEL_BACKEND

@@ -1,0 +1,1 @@
+dexel_tests(evolve DEPENDS dexel_evolve)

@@ -1,0 +1,114 @@
+#include "cuda/evolve/selection.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "cuda/evolve/hash.h"
+#include "tests/harness/harness.h"
+
+namespace dexel::evolve {
+namespace {
+
+using Points = std::vector<std::vector<float>>;
+
+struct Selected {
+  std::vector<int> survivors;
+  std::vector<int> layers;
+};
+
+Selected select_on(Device& device, const Points& points, int keep, int directions) {
+  const auto count = static_cast<int>(points.size());
+  const auto dimensions = static_cast<int>(points[0].size());
+  std::vector<float> rows;
+  for (int k = 0; k < dimensions; ++k) {
+    for (const std::vector<float>& point : points) {
+      rows.push_back(point[k]);
+    }
+  }
+  const Buffer<float> objectives = upload(device, rows);
+  const Buffer<float> reference = upload(device, reference_directions(dimensions, directions));
+  Buffer<int> survivors(device, keep);
+  Buffer<int> layers(device, count);
+  select_survivors(device, {count, dimensions, objectives, reference, 7, survivors, layers});
+  return {download(device, survivors), download(device, layers)};
+}
+
+/// Straight from the definition.
+std::vector<int> pareto_layers(const Points& points) {
+  std::vector<int> layers(points.size(), -1);
+  for (int layer = 0; std::ranges::count(layers, -1) > 0; ++layer) {
+    const std::vector<int> before = layers;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      bool dominated = before[i] >= 0;
+      for (std::size_t j = 0; j < points.size() && !dominated; ++j) {
+        dominated = before[j] < 0 && std::ranges::equal(points[j], points[i], std::less_equal{}) &&
+                    (points[j] != points[i] || j < i);
+      }
+      layers[i] = dominated ? layers[i] : layer;
+    }
+  }
+  return layers;
+}
+
+Points random_points(int count, int dimensions, int levels) {
+  Points points(count);
+  for (int i = 0; i < count * dimensions; ++i) {
+    points[i % count].push_back(static_cast<float>(below(mix(count, i), levels)));
+  }
+  return points;
+}
+
+TEST(SelectionKernel, LayersFollowTheDefinitionAndBetterLayersSurviveFirst) {
+  for (const int count : {2, 31, 64, 65, 150}) {
+    for (int dimensions = 1; dimensions <= kMaxObjectives; ++dimensions) {
+      const Points points = random_points(count, dimensions, count % 2 == 0 ? 1000 : 6);
+      const std::vector<int> expected = pareto_layers(points);
+      const Selected found = select_on(testing::device(), points, count / 2, 20);
+      const std::set<int> kept(found.survivors.begin(), found.survivors.end());
+      ASSERT_EQ(std::ssize(kept), count / 2);
+      std::vector<int> sorted = expected;
+      std::ranges::sort(sorted);
+      const int last = sorted[count / 2 - 1];
+      for (int i = 0; i < count; ++i) {
+        EXPECT_EQ(found.layers[i], expected[i] <= last ? expected[i] : kUnranked);
+        EXPECT_TRUE(expected[i] == last || kept.contains(i) == (expected[i] < last));
+      }
+    }
+  }
+}
+
+TEST(SelectionKernel, NichingTakesOneFromEachDirectionWhateverTheScales) {
+  // A crowd at one end of a straight front, and lone points along the rest of it.
+  Points points;
+  for (int i = 1; i <= 100; ++i) {
+    points.push_back({0.0001F * static_cast<float>(i), 0});
+  }
+  for (int i = 0; i <= 10; ++i) {
+    points.push_back({0.1F * static_cast<float>(i), 0});
+  }
+  for (std::vector<float>& point : points) {
+    point = {50 + point[0], 9000 * (1 - point[0])};
+  }
+  std::vector<int> survivors = select_on(testing::device(), points, 11, 11).survivors;
+  std::ranges::sort(survivors);
+  EXPECT_EQ(survivors, (std::vector{100, 101, 102, 103, 104, 105, 106, 107, 108, 109, 110}));
+}
+
+TEST(SelectionKernel, BothDevicesChooseAlike) {
+  const Points points = random_points(300, 3, 100'000);
+  EXPECT_EQ(select_on(testing::device(), points, 150, 91).survivors,
+            select_on(testing::cpu_device(), points, 150, 91).survivors);
+}
+
+TEST(Selection, DirectionsAreDasAndDennisPointsOfUnitLength) {
+  const std::vector<float> directions = reference_directions(3, 100);
+  ASSERT_EQ(directions.size(), 91U * kMaxObjectives);
+  for (std::size_t d = 0; d < directions.size(); d += kMaxObjectives) {
+    EXPECT_NEAR(std::hypot(directions[d], directions[d + 1], directions[d + 2]), 1, 1e-6);
+    EXPECT_EQ(directions[d + 3], 0);
+  }
+}
+
+}  // namespace
+}  // namespace dexel::evolve
