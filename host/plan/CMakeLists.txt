@@ -1,0 +1,3 @@
+foreach(folder lp pack)
+  add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,2 @@
+dexel_library(packing EXACT DEPENDS dexel_support)
+add_dependencies(dexel_packing dexel_linear_program)
