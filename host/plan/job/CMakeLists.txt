@@ -1,0 +1,1 @@
+dexel_library(plan_job EXACT DEPENDS dexel_support dexel_solid)

@@ -1,0 +1,1 @@
+dexel_library(plan_read DEPENDS dexel_plan_job dexel_model)

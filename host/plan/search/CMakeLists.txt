@@ -1,0 +1,1 @@
+dexel_library(plan_search EXACT DEPENDS dexel_plan_saw dexel_packing dexel_evolve)

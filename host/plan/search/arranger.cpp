@@ -1,0 +1,230 @@
+#include "host/plan/search/arranger.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace dexel::plan {
+namespace {
+
+/// Enough for a few greedy passes.
+constexpr double kGlance = 1e-4;
+
+int part_count(const Bag& bag) {
+  int count = 0;
+  for (const auto& entry : bag) {
+    count += entry.second;
+  }
+  return count;
+}
+
+bool take_out(Bag& bag, const Bag& parts) {
+  const auto find = [&](int shape) {
+    return std::ranges::lower_bound(bag, shape, {}, &Bag::value_type::first);
+  };
+  for (const auto& [shape, count] : parts) {
+    const auto entry = find(shape);
+    if (entry == bag.end() || entry->first != shape || entry->second < count) {
+      return false;
+    }
+  }
+  for (const auto& [shape, count] : parts) {
+    find(shape)->second -= count;
+  }
+  return true;
+}
+
+Money cost_of(const Job& job, const Layouts& layouts) {
+  Money cost = 0;
+  for (const Layout& layout : layouts) {
+    cost += job.stock()[layout.stock].cost;
+  }
+  return cost;
+}
+
+}  // namespace
+
+std::vector<Bag> Arranger::split_by_material(const Bag& bag) const {
+  std::vector<Bag> bags(job_.materials().size());
+  for (const auto& entry : bag) {
+    if (entry.second > 0) {
+      bags[job_.shape(entry.first).material].push_back(entry);
+    }
+  }
+  std::erase_if(bags, [](const Bag& own) { return own.empty(); });
+  return bags;
+}
+
+ToolPolicy Arranger::random_policy() {
+  const double luck = random_.uniform();
+  return luck < 0.45 ? ToolPolicy::kMostPrecise
+                     : (luck < 0.9 ? ToolPolicy::kOneTool : ToolPolicy::kQuickest);
+}
+
+/// Style 0 is the plain one: boards are cut from one end, and sheets as they were laid out.
+bool Arranger::append(Layouts layouts, int style, ToolPolicy policy, Arrangement& arrangement) {
+  for (Layout& layout : layouts) {
+    const auto count = static_cast<int>(layout.parts.size());
+    const bool lumber =
+        job_.materials()[job_.shape(layout.parts[0].shape).material].form == Form::kLumber;
+    if (lumber) {
+      layout.style =
+          style > 0 && count >= 2 * (style + 1) ? divide_up(count, style + 1) : std::min(style, 0);
+    } else {
+      layout.style ^= style % 2 != 0 ? 1 : 0;
+    }
+    layout.policy = policy;
+    AtomPtr atom = atoms_.make(layout);
+    if (!atom && !lumber) {
+      layout.style ^= 1;
+      atom = atoms_.make(layout);
+    }
+    if (!atom) {
+      return false;
+    }
+    arrangement.push_back(std::move(atom));
+  }
+  return true;
+}
+
+Arrangement Arranger::keep_some(const Arrangement& like, Bag& rest, Supply& supply) {
+  Arrangement shuffled = like;
+  random_.shuffle(shuffled);
+  // Up to three pieces of one material make room for something new.
+  int to_drop = random_.below(4);
+  Arrangement kept;
+  for (const AtomPtr& atom : shuffled) {
+    if (to_drop > 0 && atom->pattern.material == shuffled[0]->pattern.material) {
+      --to_drop;
+    } else if (take_out(rest, atom->bag)) {
+      take_from(supply, atom->pattern.stock);
+      kept.push_back(atom);
+    }
+  }
+  return kept;
+}
+
+/// The same layouts, with one or all of them cut in another way.
+std::optional<Arrangement> Arranger::recut(const Arrangement& like) {
+  const int only = random_.chance(0.5) ? random_.below(like.size()) : -1;
+  const int style = random_.chance(0.5) ? random_.below(4) : -1 - random_.below(1000);
+  const ToolPolicy policy = random_policy();
+  Arrangement arrangement;
+  for (int a = 0; a < std::ssize(like); ++a) {
+    const Pattern& pattern = like[a]->pattern;
+    if (only >= 0 && a != only) {
+      arrangement.push_back(like[a]);
+    } else if (!append({{pattern.stock, pattern.parts}}, style, policy, arrangement)) {
+      return std::nullopt;
+    }
+  }
+  return arrangement;
+}
+
+std::optional<Arrangement> Arranger::arrange(const Bag& bag, const Arrangement& like) {
+  Bag rest = bag;
+  Supply supply = full_supply(job_);
+  Arrangement arrangement = keep_some(like, rest, supply);
+  const std::vector<Bag> bags = split_by_material(rest);
+  if (bags.empty()) {
+    return recut(arrangement);
+  }
+  const ToolPolicy policy = random_policy();
+  for (const Bag& own : bags) {
+    std::optional<Layouts> layouts = random_layouts(job_, own, supply, random_);
+    if (!layouts) {
+      return std::nullopt;
+    }
+    for (const Layout& layout : *layouts) {
+      take_from(supply, layout.stock);
+    }
+    const int style = random_.chance(0.7) ? 0 : 1 + random_.below(3);
+    if (!append(std::move(*layouts), style, policy, arrangement)) {
+      return std::nullopt;
+    }
+  }
+  return arrangement;
+}
+
+const TightLayouts& Arranger::packed(const Bag& bag, const Supply& supply,
+                                     const PackLimits& limits) {
+  Supply relevant;
+  for (const int stock : job_.materials()[job_.shape(bag[0].first).material].stock) {
+    relevant.push_back(supply[stock]);
+  }
+  Packed& known = packed_[{bag, relevant}];
+  if (known.effort < limits.effort) {
+    TightLayouts found = tight_layouts(job_, bag, supply, limits);
+    found.lower_bound = std::max(found.lower_bound, known.layouts.lower_bound);
+    std::ranges::move(known.layouts.candidates, std::back_inserter(found.candidates));
+    std::ranges::stable_sort(found.candidates, {},
+                             [&](const Layouts& l) { return cost_of(job_, l); });
+    known = {limits.effort, std::move(found)};
+  }
+  return known.layouts;
+}
+
+std::vector<Arrangement> Arranger::arrange_tightly(const Bag& bag, const PackLimits& limits) {
+  Supply supply = full_supply(job_);
+  Layouts layouts;
+  const double total = part_count(bag);
+  double left = total;
+  for (const Bag& own : split_by_material(bag)) {
+    const double count = part_count(own);
+    const PackLimits share{limits.device, limits.effort * count / total,
+                           limits.deadline.share(count / left), limits.seed};
+    left -= count;
+    const TightLayouts& found = packed(own, supply, share);
+    if (found.candidates.empty()) {
+      return {};
+    }
+    for (const Layout& layout : found.candidates[0]) {
+      take_from(supply, layout.stock);
+      layouts.push_back(layout);
+    }
+  }
+  std::vector<Arrangement> arrangements;
+  for (const ToolPolicy policy : {ToolPolicy::kOneTool, ToolPolicy::kMostPrecise}) {
+    for (int style = 0; style < 2; ++style) {
+      if (!append(layouts, style, policy, arrangements.emplace_back())) {
+        arrangements.pop_back();
+      }
+    }
+  }
+  return arrangements;
+}
+
+Money Arranger::lower_bound(const Bag& bag, const Device& device) {
+  Money bound = 0;
+  for (const Bag& own : split_by_material(bag)) {
+    bound += packed(own, full_supply(job_), {device, kGlance, {}, 1}).lower_bound;
+  }
+  return bound;
+}
+
+void Arranger::explain_failure(const Bag& bag, const Device& device) {
+  Supply supply = full_supply(job_);
+  for (const Bag& own : split_by_material(bag)) {
+    const TightLayouts& found = packed(own, supply, {device, kGlance, {}, 1});
+    if (!found.candidates.empty()) {
+      for (const Layout& layout : found.candidates[0]) {
+        take_from(supply, layout.stock);
+      }
+      continue;
+    }
+    std::vector<std::string> limited;
+    for (const int s : job_.materials()[job_.shape(own[0].first).material].stock) {
+      if (job_.stock()[s].quantity != kUnlimited && limited.size() < 8) {
+        limited.push_back(fmt::format("{} of {}", job_.stock()[s].quantity,
+                                      describe(job_.stock()[s], job_.unit())));
+      }
+    }
+    throw InputError(fmt::format(
+        "the stock runs out: no way was found to cut {} parts from {}. Raise a quantity, or leave "
+        "it empty for stock that can be bought",
+        part_count(own), fmt::join(limited, ", ")));
+  }
+  throw InputError(atoms_.refusal());
+}
+
+}  // namespace dexel::plan

@@ -1,0 +1,191 @@
+#include "host/plan/search/extraction.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cuda/evolve/breeding.h"
+#include "cuda/evolve/hash.h"
+#include "cuda/evolve/selection.h"
+#include "host/plan/search/device_graph.h"
+
+namespace dexel::plan {
+namespace {
+
+constexpr std::size_t kLargestFront = 160;
+
+/// Owns a population of `size` children and as many parents.
+struct Generation {
+  Generation(Device& device, int size, int max_nodes, int objective_count)
+      : terms(zeros<int>(device, Index{2} * size * max_nodes)),
+        objectives(device, Index{2} * size * objective_count),
+        layers(device, Index{2} * size),
+        view{size, objective_count, {terms, 2 * size}, objectives} {}
+
+  Buffer<int> terms;
+  Buffer<float> objectives;
+  Buffer<int> layers;
+  evolve::Population view;
+};
+
+class Extraction {
+ public:
+  Extraction(Device& device, const AtomFactory& factory, const EGraph& graph,
+             const ExtractionSettings& settings, Front& front)
+      : device_(device),
+        graph_(graph),
+        settings_(settings),
+        front_(front),
+        flat_(device, factory, graph),
+        max_nodes_(flat_.view().max_nodes),
+        objective_count_(static_cast<int>(objectives_of(front.goals(), {}).size())),
+        directions_(
+            upload(device, evolve::reference_directions(objective_count_, settings.population))) {
+    send_front();
+  }
+
+  Extracted run(const std::vector<EGraph::Term>& seeds) {
+    Generation last = sow(seeds);
+    score(last, 2 * last.view.size);
+    Generation current = make_generation(settings_.population);
+    select(last, current);
+    Stagnation stagnation;
+    while (stagnation.update(front_.hypervolume()) < settings_.patience &&
+           result_.generations < settings_.most_generations && !settings_.deadline.passed()) {
+      evolve::breed(device_, flat_.view(), current.view,
+                    evolve::mix(settings_.seed, ++result_.generations));
+      score(current, current.view.size);
+      if (last.view.size != current.view.size) {
+        last = make_generation(settings_.population);
+      }
+      select(current, last);
+      std::swap(current, last);
+    }
+    measure_impact(last);
+    return std::move(result_);
+  }
+
+ private:
+  Generation make_generation(int size) { return {device_, size, max_nodes_, objective_count_}; }
+
+  Generation sow(const std::vector<EGraph::Term>& seeds) {
+    const int size = divide_up(std::max(static_cast<int>(seeds.size()), settings_.population), 2);
+    Generation generation = make_generation(size);
+    std::vector<int> nodes(generation.terms.size(), -1);
+    for (int member = 0; member < 2 * size; ++member) {
+      Index at = member;
+      for (const EGraph::Gene gene : seeds[member % seeds.size()]) {
+        nodes[at] = flat_.node_number(gene);
+        at += Index{2} * size;
+      }
+    }
+    upload(device_, nodes, generation.terms.span());
+    return generation;
+  }
+
+  void send_front() {
+    std::vector<evolve::Outcome> outcomes;
+    for (const Solution& solution : front_.solutions()) {
+      outcomes.push_back(solution.outcome);
+    }
+    known_ = upload(device_, outcomes);
+  }
+
+  std::vector<int> term_of(const std::vector<int>& nodes, const Generation& generation,
+                           int member) const {
+    std::vector<int> term;
+    for (Index at = member; at < std::ssize(nodes) && nodes[at] >= 0;
+         at += generation.view.terms.stride) {
+      term.push_back(nodes[at]);
+    }
+    return term;
+  }
+
+  void score(Generation& generation, int members) {
+    Buffer<evolve::Score> scores(device_, members);
+    evolve::score_terms(device_, flat_.view(),
+                        {generation.view.terms,
+                         members,
+                         settings_.orders,
+                         front_.goals(),
+                         known_,
+                         scores,
+                         generation.objectives,
+                         {}});
+    std::vector<int> nodes;
+    int member = 0;
+    for (const evolve::Score& score : download(device_, scores)) {
+      result_.cuts_ordered +=
+          Index{flat_.view().max_cuts} * (score.pruned != 0 ? 1 : settings_.orders);
+      for (const evolve::Outcome& outcome : {score.quickest, score.most_precise}) {
+        if (score.pruned == 0 && front_.accepts(outcome)) {
+          if (nodes.empty()) {
+            nodes = download(device_, generation.terms);
+          }
+          front_.add(solution_of(outcome, term_of(nodes, generation, member)));
+        }
+      }
+      ++member;
+    }
+    if (!nodes.empty()) {
+      front_.thin_to(kLargestFront);
+      send_front();
+    }
+  }
+
+  Solution solution_of(const evolve::Outcome& outcome, const std::vector<int>& term) const {
+    Solution solution{outcome, graph_.classes()[flat_.class_of(term[0])].bag, {}};
+    for (const int node : term) {
+      if (AtomPtr atom = flat_.atom_of(node)) {
+        solution.atoms.push_back(std::move(atom));
+      }
+    }
+    return solution;
+  }
+
+  void select(Generation& from, Generation& to) {
+    Buffer<int> survivors(device_, to.view.size);
+    evolve::select_survivors(
+        device_, {2 * from.view.size, objective_count_, from.objectives, directions_,
+                  evolve::mix(~settings_.seed, result_.generations), survivors, from.layers});
+    evolve::keep_survivors(device_, max_nodes_, from.view, survivors, to.view);
+  }
+
+  void measure_impact(const Generation& generation) {
+    result_.impact.assign(graph_.classes().size(), 0);
+    result_.layer.assign(graph_.classes().size(), evolve::kUnranked);
+    const std::vector<int> nodes = download(device_, generation.terms);
+    const std::vector<int> layers = download(device_, generation.layers);
+    for (int member = 0; member < std::ssize(layers); ++member) {
+      const std::vector<int> term = term_of(nodes, generation, member);
+      const double weight = std::pow(10.0, -layers[member]);
+      for (const int node : term) {
+        double& impact = result_.impact[flat_.class_of(node)];
+        impact = std::min(1.0, impact + weight);
+      }
+      int& layer = result_.layer[flat_.class_of(term[0])];
+      layer = std::min(layer, layers[member]);
+    }
+  }
+
+  Device& device_;
+  const EGraph& graph_;
+  const ExtractionSettings& settings_;
+  Front& front_;
+  DeviceGraph flat_;
+  int max_nodes_;
+  int objective_count_;
+  Buffer<float> directions_;
+  Buffer<evolve::Outcome> known_;
+  Extracted result_;
+};
+
+}  // namespace
+
+Extracted extract(Device& device, const AtomFactory& factory, const EGraph& graph,
+                  const std::vector<EGraph::Term>& seeds, const ExtractionSettings& settings,
+                  Front& front) {
+  cache_cut_orders(device, factory, graph, settings.orders);
+  return Extraction(device, factory, graph, settings, front).run(seeds);
+}
+
+}  // namespace dexel::plan

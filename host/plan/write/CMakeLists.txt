@@ -1,0 +1,1 @@
+dexel_library(plan_write DEPENDS dexel_plan_search)

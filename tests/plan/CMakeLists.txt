@@ -1,0 +1,1 @@
+dexel_tests(plan PROGRAM DEPENDS dexel_plan dexel_cast)

@@ -1,0 +1,33 @@
+#include "tests/emulator/emulator.h"
+#include "tests/plan/planning.h"
+
+namespace dexel::plan {
+namespace {
+
+/// The launches of the first extraction, for each time that it selects.
+double launches_in_a_generation(int population) {
+  SearchSettings settings;
+  settings.population = population;
+  emulator::Counts counts;
+  settings.on_iteration = [&](const Front&) {
+    counts = emulator::counts();
+    throw Interrupted();
+  };
+  emulator::reset_counts();
+  EXPECT_THROW(plan_files(example("frame.json"), settings, testing::device()), Interrupted);
+  const std::uint64_t generations = counts.kernels.at("breed").launches;
+  EXPECT_GE(generations, 20U);
+  EXPECT_LE(counts.waits, 2 * generations + 8);
+  // The seeds are scored and selected once more, and the atoms' own orders are scored once.
+  const std::uint64_t scorings = counts.kernels.at("score: decode").launches;
+  return static_cast<double>(counts.launches + 1 - 3 * (scorings - generations - 1)) /
+         static_cast<double>(generations + 1);
+}
+
+TEST(ExtractionEmulated, LaunchesDoNotGrowWithThePopulation) {
+  EXPECT_EQ(launches_in_a_generation(16), 11);
+  EXPECT_EQ(launches_in_a_generation(400), 11);
+}
+
+}  // namespace
+}  // namespace dexel::plan
