@@ -57,7 +57,7 @@ struct Lighting : Glsl {
   /// The inverse of unpack_color, with a fourth channel.
   DEXEL_DEVICE static uint pack_color(vec3 color, float alpha) {
     const auto byte = [](float share) {
-      return static_cast<uint>(static_cast<int>(clamp(share, 0, 1) * 255 + 0.5F));
+      return static_cast<uint>(static_cast<int>(rintf(clamp(share, 0, 1) * 255)));
     };
     return byte(color.x) | byte(color.y) << 8 | byte(color.z) << 16 | byte(alpha) << 24;
   }

@@ -13,7 +13,7 @@ struct Results {
   DEXEL_DEVICE void add(T value) {
     if constexpr (std::is_floating_point_v<T>) {
       // The devices give NaNs different payloads.
-      *next++ = value == value ? bit_cast<Word>(static_cast<double>(value)) : 1;
+      *next++ = std::isnan(value) ? 1 : bit_cast<Word>(static_cast<double>(value));
     } else {
       *next++ = static_cast<Word>(value);
     }
@@ -48,7 +48,7 @@ DEXEL_DEVICE void floats(Results& out, T a, T b, T c) {
   // C leaves open what these do with a signalling NaN and with the sign of a zero.
   out.add(std::fmin(a + 1, b + 1) + std::fmax(1 - a, c + 1));
   out.add(std::floor(a) + std::ceil(b) + std::trunc(c) + std::rint(a) + std::round(b));
-  out.add(std::copysign(a, b == b ? b : 1));
+  out.add(std::copysign(a, std::isnan(b) ? 1 : b));
   out.add((a < b) + 2 * !(a <= c) + 4 * (a != b) + 8 * std::isnan(a) + 16 * std::isinf(b) +
           32 * !(b > c));
   out.add(std::abs(a) < 1e9 ? static_cast<int>(a) + static_cast<std::int64_t>(a * 1024) : 0);

@@ -46,6 +46,9 @@ class RenderCommand final : public Command {
     file.commit();
 
     const CastTotals totals = renderer.totals();
+    if (totals.fragments == 0) {
+      context.warn("nothing is in view: check --camera");
+    }
     report.set("width", image.width);
     report.set("height", image.height);
     report.set("camera", to_string(shot.camera));
