@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "host/geometry/limits.h"
 #include "host/model/csg_nodes.h"
@@ -57,8 +58,9 @@ std::vector<Shape> Call::shapes() {
 }
 
 Part Call::counted(Part part) const {
+  std::set<const Mesh*> seen;
   for (const Part& term : union_terms(part)) {
-    if (term.mesh) {
+    if (term.mesh && seen.insert(term.mesh.get()).second) {
       session.triangles += static_cast<double>(term.mesh->triangles.size());
     }
   }

@@ -22,7 +22,8 @@ namespace {
 /// A child process whose output we read. It is killed if we stop early.
 class Child {
  public:
-  explicit Child(std::vector<std::string> command) {
+  Child(std::vector<std::string> command, const std::filesystem::path& folder,
+        const std::filesystem::path& standard_input) {
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) != 0) {
       throw Error("cannot open a pipe to OpenSCAD");
@@ -31,7 +32,8 @@ class Child {
     const Descriptor input(ends[1]);
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, standard_input.c_str(), O_RDONLY, 0);
+    posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
     posix_spawn_file_actions_adddup2(&actions, input.get(), STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, input.get(), STDERR_FILENO);
     std::vector<char*> argv(command.size() + 1);
@@ -111,7 +113,7 @@ void check_definition(const std::string& definition) {
 /// A make rule: the target, then one file a line, with a backslash before each space.
 void add_dependencies(const std::string& rule, FileList& files) {
   for (std::string_view line : split(rule, '\n')) {
-    if (!line.starts_with('\t')) {
+    if (!line.starts_with('\t') || line.ends_with("<stdin>")) {
       continue;
     }
     if (line.ends_with(" \\")) {
@@ -126,12 +128,15 @@ void add_dependencies(const std::string& rule, FileList& files) {
 }
 
 void relay_messages(Context& context, const std::string& source,
-                    const std::vector<std::string>& lines, bool succeeded) {
+                    const std::vector<std::string>& lines, bool succeeded, bool has_definitions) {
   constexpr int kMaxWarnings = 20;
   int warnings = 0;
   for (const std::string& line : lines) {
     if (line.starts_with("ERROR: ")) {
-      throw InputError(fmt::format("{}: OpenSCAD: {}", source, line.substr(7)));
+      const bool may_be_ours = has_definitions && line.find("Parser error") != std::string::npos;
+      throw InputError(
+          fmt::format("{}: OpenSCAD: {}{}", source, line.substr(7),
+                      may_be_ours ? " (a line past the file's end is a -D value)" : ""));
     }
     if (line.starts_with("WARNING: ") && ++warnings <= kMaxWarnings) {
       context.warn(fmt::format("{}: OpenSCAD: {}", source, line.substr(9)));
@@ -143,35 +148,46 @@ void relay_messages(Context& context, const std::string& source,
   }
 }
 
+/// A path is made absolute, because the program starts in the model's folder.
+std::string openscad_program() {
+  const char* const chosen = std::getenv("OPENSCAD");
+  const std::filesystem::path program = chosen != nullptr && *chosen != '\0' ? chosen : "openscad";
+  return program.has_parent_path() ? std::filesystem::absolute(program) : program;
+}
+
 }  // namespace
 
 std::string flatten_scad(Context& context, const std::filesystem::path& path,
                          const std::vector<std::string>& definitions, FileList& files) {
   const auto stage = context.stage("openscad");
-  // OpenSCAD takes the first zero byte for the end of the file, and reports nothing.
-  if (read_bytes(path).find('\0') != std::string::npos) {
-    throw InputError(path.string() + ": OpenSCAD reads only UTF-8; save the file as that");
+  const std::filesystem::path model = std::filesystem::absolute(path);
+  const TemporaryFolder folder;
+  const std::filesystem::path scratch = std::filesystem::absolute(folder.path());
+  // OpenSCAD misreads byte-order marks, UTF-16 and lone CRs. It gets such a file decoded, on its
+  // standard input, and then looks for other files in its working folder.
+  std::string bytes = read_bytes(path);
+  const std::string text = decode_text(context, bytes, path.string());
+  std::erase(bytes, '\r');
+  const bool decoded = bytes != text;
+  if (decoded) {
+    write_file(scratch / "decoded", text);
   }
-  const TemporaryFolder scratch;
-  const char* const program = std::getenv("OPENSCAD");
   // Without --render, $preview would be true.
-  std::vector<std::string> command{program != nullptr && *program != '\0' ? program : "openscad",
-                                   "--render=true",
-                                   "-o",
-                                   scratch / "model.csg",
-                                   "-d",
-                                   scratch / "files"};
+  std::vector<std::string> command{
+      openscad_program(), "--render=true", "-o", scratch / "model.csg", "-d", scratch / "files"};
   for (const std::string& definition : definitions) {
     check_definition(definition);
     command.insert(command.end(), {"-D", definition});
   }
-  command.push_back(std::filesystem::absolute(path));
+  command.push_back(decoded ? "-" : model.string());
   std::vector<std::string> messages;
-  const bool succeeded = Child(std::move(command)).finish(context, messages);
+  const bool succeeded =
+      Child(std::move(command), model.parent_path(), decoded ? scratch / "decoded" : "/dev/null")
+          .finish(context, messages);
   if (std::filesystem::exists(scratch / "files")) {
     add_dependencies(read_bytes(scratch / "files"), files);
   }
-  relay_messages(context, path.string(), messages, succeeded);
+  relay_messages(context, path.string(), messages, succeeded, !definitions.empty());
   return decode_text(context, read_bytes(scratch / "model.csg"), path.string());
 }
 

@@ -87,8 +87,11 @@ def measure(dexel: Path, model: Path, scratch: Path) -> Result:
     )  # fmt: skip
 
     (layers, resin), (their_layers, their_resin) = read_print(ours), read_print(theirs)
-    if abs(layers - their_layers) > 1 or abs(resin / their_resin - 1) > 0.01:
-        sys.exit(f"{model}: {layers} layers and {resin} ml, against {their_layers} and {their_resin}")
+    # The two may round the last layer differently.
+    if abs(layers - their_layers) > 1 or abs(resin / their_resin - 1) > 0.01 + 1 / their_layers:
+        sys.exit(
+            f"{model}: {layers} layers and {resin} ml, against {their_layers} and {their_resin}"
+        )
     return Result(str(model), layers, openscad_seconds, prusa_seconds, dexel_seconds)
 
 

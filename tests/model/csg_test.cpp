@@ -153,6 +153,22 @@ TEST_F(Scad, TakesDefinitionsAsTextAndListsItsFiles) {
   EXPECT_TRUE(contains(warnings(), "unknown module 'oops'"));
 }
 
+TEST_F(Scad, IsReadHoweverAnEditorSavedIt) {
+  scratch.write("lib.scad", "module block() { cube([1, 2, 3]); surface(\"floor.dat\"); }");
+  scratch.write("floor.dat", "1 1\n1 1\n");
+  const std::string text = "// a block\ruse <lib.scad>\rblock();";
+  std::string wide = "\xff\xfe";
+  for (const char c : text) {
+    wide += {c, '\0'};
+  }
+  for (const std::string& bytes : {text, "\xef\xbb\xbf" + text, wide}) {
+    std::vector<std::filesystem::path> files;
+    EXPECT_TRUE(has_bounds(load_model(context, scratch.write("a.scad", bytes), {}, &files),
+                           {{}, {1, 2, 3}}));
+    EXPECT_EQ(files.size(), 3U);
+  }
+}
+
 TEST_F(Scad, ErrorsOfOpenScadAreInputErrors) {
   EXPECT_TRUE(contains(refusal("a.scad", "cube(1);\ncube(;"), "line 2"));
   EXPECT_TRUE(contains(refusal("a.scad", "cube(1); assert(false, \"too thin\");"), "too thin"));
