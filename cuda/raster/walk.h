@@ -113,21 +113,48 @@ class Walk {
     return true;
   }
 
-  /// The owner is a fragment without which the ray would not have crossed; among equals, that of
-  /// the last primitive.
+  /// Whether the ray also passes its primitive the other way in the group, as it does where both
+  /// ends are clamped to a region of interest.
+  DEXEL_DEVICE bool is_undone(Fragment fragment, int end) const {
+    constexpr int kLongestSearch = 64;
+    if (end - group_start_ > kLongestSearch) {
+      return false;
+    }
+    int balance = 0;
+    for (int i = group_start_; i < end; ++i) {
+      if (list_[i].instance() == fragment.instance()) {
+        balance += list_[i].back() == fragment.back() ? 1 : -1;
+      }
+    }
+    return balance <= 0;
+  }
+
+  DEXEL_DEVICE static bool are_parallel(Fragment first, Fragment second) {
+    const Float3 a = first.normal();
+    const Float3 b = second.normal();
+    return a.x * b.x + a.y * b.y + a.z * b.z > 0.999F;
+  }
+
+  /// The owner is a fragment without which the ray would not have crossed. Among equals it is the
+  /// outermost, since a wall inside a union may end just under the surface; and among coplanar
+  /// ones, that of the last primitive.
   DEXEL_DEVICE bool find_owner(int end, Verdict verdict, Fragment& owner) {
     owner = leads_here(state_.first) ? state_.first : state_.last;
-    std::uint32_t best = 0;
+    int best = 0;
     for (int i = group_start_; end - group_start_ > 1 && i < end; ++i) {
-      if (leads_here(list_[i])) {
-        const Verdict without = judge_(state_.key - step_of(list_[i]), end, i);
-        if (without == Verdict::kUnknown) {
-          return false;
-        }
-        const std::uint32_t rank = (without != verdict ? kMaxInstances : 0) + list_[i].instance();
-        owner = rank >= best ? list_[i] : owner;
-        best = dexel::max(best, rank);
+      const Fragment next = list_[i];
+      if (!leads_here(next) || is_undone(next, end)) {
+        continue;
       }
+      const Verdict without = judge_(state_.key - step_of(next), end, i);
+      if (without == Verdict::kUnknown) {
+        return false;
+      }
+      const int rank = without != verdict ? 2 : 1;
+      const bool wins_tie =
+          are_parallel(next, owner) ? next.instance() > owner.instance() : state_.solid == 0;
+      owner = rank > best || (rank == best && wins_tie) ? next : owner;
+      best = dexel::max(best, rank);
     }
     return true;
   }

@@ -307,6 +307,16 @@ TEST(PreviewKernel, RemovedCoplanarFaceDoesNotShowItsColor) {
   }
 }
 
+TEST(Preview, WallsInsideAUnionDoNotSpeckleItsFace) {
+  std::string slab = cuboid({}, {100, 100, 1});
+  for (int i = 1; i < 50; ++i) {
+    slab += cuboid({1.0 * i, 1.0 * i, 0}, {100 - 2.0 * i, 100 - 2.0 * i, 1});
+  }
+  const Seen seen = look_at(slab, shot_from("50,50,1,55,0,25,60", 200));
+  EXPECT_EQ(std::ranges::count(seen.surfaces, seen.middle().normal, &shade::Surface::normal),
+            200 * 200);
+}
+
 TEST(PreviewKernel, CutStaysWhenTheCameraIsInsideTheCutter) {
   const std::string block = painted("0,0,1,1", cuboid({-5, 0, -5}, {10, 10, 10}));
   const auto tunnel = [&](double from) {
@@ -317,6 +327,7 @@ TEST(PreviewKernel, CutStaysWhenTheCameraIsInsideTheCutter) {
   const Seen seen = look_at(tunnel(-100), outside);
   EXPECT_FALSE(is_covered(seen.middle()));
   EXPECT_GT(seen.count(kRed), 20);
+  EXPECT_EQ(seen.count(kRed), look_at(tunnel(-1), outside).count(kRed));
 
   const Seen within = look_at(tunnel(-100), shot_from("0,2,0,0,5,0"));
   EXPECT_FALSE(is_covered(within.middle()));
