@@ -1,0 +1,100 @@
+#include "host/optimize/analysis.h"
+
+#include <fmt/core.h>
+
+#include "host/optimize/density_method.h"
+#include "host/optimize/regions.h"
+#include "host/optimize/soft_tree.h"
+#include "host/optimize/surface.h"
+
+namespace dexel::optimize {
+namespace {
+
+/// Over the corners of solid elements: the void's displacement means nothing.
+double largest_displacement(const fem::Grid& grid, const Analysis& analysis) {
+  double largest = 0;
+  for (const std::vector<float>& field : analysis.displacements) {
+    for_each_element(grid, [&](int, int, int, Index at) {
+      for (int corner = 0; analysis.density[at] > 0 && corner < 1 << grid.dimensions(); ++corner) {
+        double squares = 0;
+        for (int axis = 0; axis < grid.dimensions(); ++axis) {
+          const double part = field[axis * grid.stride() + at + grid.corner(corner)];
+          squares += part * part;
+        }
+        largest = std::max(largest, squares);
+      }
+    });
+  }
+  return std::sqrt(largest);
+}
+
+/// `start` is when the structure's set-up began.
+Analysis analyze_density(Context& context, Structure& structure, double tolerance,
+                         std::chrono::steady_clock::time_point start) {
+  const Problem& problem = structure.problem();
+  Analysis analysis;
+  analysis.density = download(structure.device(), structure.density());
+  if (const auto number = unsupported_case(problem, analysis.density)) {
+    context.warn(fmt::format("a load of \"{}\" is not joined to a support by solid elements, so "
+                             "the compliance is that of the void",
+                             problem.cases[*number].name));
+  }
+  analysis.response = structure.solve({}, tolerance);
+  analysis.solve_seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  analysis.sampled_volume_fraction = structure.volume_fraction();
+  analysis.stress = structure.stress();
+  analysis.max_stress_mpa = std::ranges::max(analysis.stress);
+  for (size_t number = 0; number < problem.cases.size(); ++number) {
+    analysis.displacements.push_back(structure.displacement(number));
+  }
+  analysis.max_displacement_mm = largest_displacement(problem.grid, analysis);
+  return analysis;
+}
+
+}  // namespace
+
+Analysis analyze(Context& context, const Problem& problem, const std::vector<float>& density,
+                 SolverKind solver, double tolerance) {
+  const auto timer = context.stage("analyze");
+  const auto start = std::chrono::steady_clock::now();
+  Structure structure(context, problem, solver);
+  upload(context.device(), density, structure.density());
+  return analyze_density(context, structure, tolerance, start);
+}
+
+Outcome finish(Context& context, const Problem& problem, Design design,
+               double asked_volume_fraction, SolverKind solver) {
+  const auto timer = context.stage("analyze");
+  Outcome outcome;
+  const auto start = std::chrono::steady_clock::now();
+  Structure structure(context, problem, solver);
+  if (design.density.empty()) {
+    project_crisp(structure, design.tree);
+    outcome.mesh = stitched(surface_pieces(whole_part(design.tree, problem), problem.domain()));
+  } else {
+    const float level = threshold_level(problem, design.density, asked_volume_fraction);
+    std::vector<float> solid(design.density.size());
+    std::ranges::transform(design.density, solid.begin(),
+                           [&](float density) { return density > level ? 1.0F : 0.0F; });
+    upload(context.device(), solid, structure.density());
+    outcome.mesh = contour(problem, design.density, level);
+  }
+  outcome.analysis = analyze_density(context, structure, 1e-8, start);
+  outcome.design = std::move(design);
+  outcome.asked_volume_fraction = asked_volume_fraction;
+  outcome.volume_fraction =
+      enclosed_volume(outcome.mesh) / (problem.size.x * problem.size.y * problem.size.z);
+  outcome.solids = static_cast<int>(separate_solids(outcome.mesh).size());
+  if (outcome.solids != 1) {
+    context.warn(fmt::format("the design for volume fraction {:g} is {} separate solids",
+                             asked_volume_fraction, outcome.solids));
+  }
+  if (outcome.analysis.sampled_volume_fraction > 1.01 * asked_volume_fraction) {
+    context.warn(fmt::format("the design takes {:.3f} of the volume, where {:g} was asked",
+                             outcome.analysis.sampled_volume_fraction, asked_volume_fraction));
+  }
+  return outcome;
+}
+
+}  // namespace dexel::optimize

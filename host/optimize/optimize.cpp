@@ -1,0 +1,91 @@
+#include "host/optimize/optimize.h"
+
+#include <fmt/core.h>
+
+#include "host/optimize/density_method.h"
+#include "host/optimize/fitted_method.h"
+#include "host/optimize/paper_method.h"
+#include "host/optimize/regions.h"
+
+namespace dexel::optimize {
+namespace {
+
+void check_volumes(Context& context, const Problem& problem, const Settings& settings) {
+  const std::vector<fem::Role> roles = element_roles(context, problem);
+  const auto elements = static_cast<double>(problem.grid.elements());
+  const double kept = static_cast<double>(std::ranges::count(roles, fem::Role::kKeep)) / elements;
+  if (std::ranges::count(roles, fem::Role::kDesign) == 0) {
+    throw InputError("the keep and void regions leave no element to design");
+  }
+  for (const double fraction : settings.volume_fractions) {
+    if (fraction < kept + 1 / elements) {
+      throw InputError(fmt::format(
+          "a volume fraction of {:g} leaves nothing to design with: the keep regions and the "
+          "elements under the loads take {:.3g}",
+          fraction, kept));
+    }
+  }
+}
+
+int count_starts(const Problem& problem, const Settings& settings) {
+  if (settings.earlier_design) {
+    return 0;
+  }
+  const bool is_cheap = settings.method == Method::kFitted && problem.dimensions() == 2;
+  return settings.starts.value_or(is_cheap ? 3 : 1);
+}
+
+void run_start(Run& run, const Problem& problem) {
+  if (run.settings().method == Method::kFitted) {
+    search_layout(run, problem);
+    return;
+  }
+  const auto timer = run.context().stage("iterate");
+  (run.settings().method == Method::kPaper ? run_paper_method : run_density_method)(run, problem);
+}
+
+/// Continues the run's present volume fraction to its end.
+Design best_design(Run& run, const Problem& problem) {
+  const Settings& settings = run.settings();
+  RunState& state = run.state();
+  for (; state.start < count_starts(problem, settings); ++state.start) {
+    run_start(run, problem);
+    Design design = std::exchange(state.attempt, {}).design;
+    design.seed = run.seed();
+    state.best.start_scores.push_back(design.score);
+    if (state.start == 0 || design.score < state.best.score) {
+      design.start_scores = state.best.start_scores;
+      state.best = std::move(design);
+    }
+  }
+  if (settings.earlier_design) {
+    state.best.tree = *settings.earlier_design;
+  }
+  if (settings.earlier_design ||
+      (settings.method == Method::kFitted && search_problem(problem).grid != problem.grid)) {
+    polish(run, problem, state.best);
+    state.best = std::exchange(state.attempt, {}).design;
+  }
+  state.start = 0;
+  return std::exchange(state.best, {});
+}
+
+}  // namespace
+
+Problem as_posed(const Problem& problem, const Settings& settings) {
+  return settings.method == Method::kFitted ? with_pads_under_loads(problem) : problem;
+}
+
+std::vector<Design> optimize(Context& context, const Problem& problem, const Settings& settings) {
+  check_memory(context.device(), problem, settings.solver);
+  check_regions(context, problem);
+  check_volumes(context, problem, settings);
+  Run run(context, problem, settings);
+  while (run.state().finished.size() < settings.volume_fractions.size()) {
+    Design design = best_design(run, problem);
+    run.state().finished.push_back(std::move(design));
+  }
+  return std::move(run.state().finished);
+}
+
+}  // namespace dexel::optimize
