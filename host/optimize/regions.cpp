@@ -2,8 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "host/model/model.h"
+
 namespace dexel::optimize {
 namespace {
+
+constexpr Index kMostRegionTriangles = 50'000;
 
 /// The elements whose centres are in a box, borders included, as the range of their lowest corners.
 NodeRange elements_in(const Problem& problem, const Box& box) {
@@ -58,8 +62,13 @@ bool all_touch(const fem::Grid& grid, const NodeRange& nodes, const std::vector<
 
 }  // namespace
 
-std::shared_ptr<const Solid> load_region_model(Context&, const std::filesystem::path&) {
-  throw Error("MODEL");
+std::shared_ptr<const Solid> load_region_model(Context& context, const std::filesystem::path& path) {
+  auto model = std::make_shared<Solid>(load_model(context, path));
+  if (model->triangle_count() > kMostRegionTriangles) {
+    throw InputError(fmt::format("{} has {} triangles, and a region may have {}; simplify it",
+                                 path.string(), model->triangle_count(), kMostRegionTriangles));
+  }
+  return model;
 }
 
 std::vector<float> sample_model(Context&, const Problem&, const Solid&) {

@@ -109,25 +109,27 @@ Tree region_tree(const Region& region) {
   return nodes.empty() ? Tree() : tree_of_node(*region.model, nodes.back());
 }
 
-Tree whole_part(const Tree& design, const Problem& problem) {
-  Tree part = design;
-  if (problem.mirrors != 0) {
-    part = Tree::of(Operation::kIntersection,
-                    {Tree::primitive(box_polytope(problem.unmirrored_part())), design});
-  }
+Tree mirrored(Tree tree, const Problem& problem) {
   for (int axis = 0; axis < 3; ++axis) {
     if ((problem.mirrors >> axis & 1) == 0) {
       continue;
     }
-    Tree image = part;
+    const HalfSpace lower = {Affine().rows[axis], problem.size[axis] / 2};
+    const Tree half = Tree::of(Operation::kIntersection, {Tree::primitive({lower}), tree});
+    Tree image = half;
     for_each_primitive(image, [&](Tree& leaf, int /*sign*/) {
       for (HalfSpace& space : leaf.polytope) {
         space.offset -= space.normal[axis] * problem.size[axis];
         space.normal[axis] = -space.normal[axis];
       }
     });
-    part = Tree::of(Operation::kUnion, {part, image});
+    tree = Tree::of(Operation::kUnion, {half, image});
   }
+  return simplified(std::move(tree));
+}
+
+Tree whole_part(const Tree& design, const Problem& problem) {
+  const Tree part = mirrored(design, problem);
   Tree whole = Tree::of(Operation::kDifference, {Tree::of(Operation::kUnion, {part})});
   for (const Region& region : problem.regions) {
     (region.keep ? whole.children[0] : whole).children.push_back(region_tree(region));

@@ -50,6 +50,9 @@ Tree pruned(Tree tree, const Problem& problem, const std::vector<fem::Role>& rol
 /// A region's box or model.
 Tree region_tree(const Region& region);
 
+/// The tree's part below each of the problem's mirrors, and its images.
+Tree mirrored(Tree tree, const Problem& problem);
+
 /// The whole part: the design, mirrored, with the keep regions and without the void ones.
 Tree whole_part(const Tree& design, const Problem& problem);
 

@@ -1,0 +1,198 @@
+// Times the structural solver on the CPU, each time beside its baseline:
+//
+//   OMP_THREAD_LIMIT=1 build/bench-optimize cholmod|operators|scaling
+//
+// CHOLMOD's own OpenMP threads fight OpenBLAS's, so the limit makes it faster.
+#include <cholmod.h>
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <chrono>
+#include <map>
+
+#include "host/optimize/density_method.h"
+#include "host/optimize/soft_tree.h"
+
+namespace dexel::optimize {
+namespace {
+
+template <class Work>
+double seconds_of(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+Problem mbb_beam(int nx, int ny) {
+  Problem problem;
+  problem.grid = {nx, ny, 0};
+  problem.size = {1000, 500, 1};
+  problem.supports = {{{{0, 0, 0}, {0, ny, 0}}, 1}, {{{nx, 0, 0}, {nx, 0, 0}}, 2}};
+  problem.cases = {{"", 1, {{{{0, ny, 0}, {0, ny, 0}}, {0, -1, 0}}}}};
+  return problem;
+}
+
+Problem cantilever(int side) {
+  Problem problem;
+  problem.grid = {2 * side, side, side};
+  problem.size = Vec3{2, 1, 1} * side;
+  problem.supports = {{{{0, 0, 0}, {0, side, side}}, 7}};
+  problem.cases = {{"", 1, {{{{2 * side, 0, 0}, {2 * side, 0, side}}, {0, -1, 0}}}}};
+  return problem;
+}
+
+struct Timing {
+  double seconds = Box::kFar;
+  Response response;
+};
+
+/// The best of three, each on a new device so that it pays for its memory.
+Timing time_solve(const Problem& problem, const std::vector<float>& density, SolverKind kind) {
+  Timing timing;
+  for (int round = 0; round < 3; ++round) {
+    const auto device = open_device({.kind = DeviceKind::kCpu});
+    Context context(*device);
+    timing.seconds = std::min(timing.seconds, seconds_of([&] {
+                                Structure structure(context, problem, kind);
+                                upload(*device, density, structure.density());
+                                timing.response = structure.solve({}, 1e-8);
+                              }));
+  }
+  return timing;
+}
+
+/// The MBB beam's stiffness matrix.
+cholmod_sparse* assemble_beam(const fem::Grid& grid, const std::vector<float>& density,
+                              cholmod_common& common) {
+  const Index size = 2 * grid.nodes();
+  const auto is_fixed = [&](Index unknown) {
+    return unknown % 2 == 0 ? unknown / 2 % (grid.nx + 1) == 0 : unknown / 2 == grid.nx;
+  };
+  cholmod_triplet* entries =
+      cholmod_allocate_triplet(size, size, 36 * grid.elements(), 1, CHOLMOD_REAL, &common);
+  const std::vector<double> unit = fem::element_stiffness({});
+  for_each_element(grid, [&](int, int, int, Index at) {
+    for (int i = 0; i < 64; ++i) {
+      const Index row = 2 * (at + grid.corner(i / 16)) + i / 2 % 2;
+      const Index column = 2 * (at + grid.corner(i / 4 % 4)) + i % 2;
+      if (row == column || (row < column && !is_fixed(row) && !is_fixed(column))) {
+        static_cast<int*>(entries->i)[entries->nnz] = static_cast<int>(row);
+        static_cast<int*>(entries->j)[entries->nnz] = static_cast<int>(column);
+        static_cast<double*>(entries->x)[entries->nnz++] = unit[i] * (density[at] > 0 ? 1 : 1e-9);
+      }
+    }
+  });
+  cholmod_sparse* matrix = cholmod_triplet_to_sparse(entries, 0, &common);
+  cholmod_free_triplet(&entries, &common);
+  return matrix;
+}
+
+/// Ordering, factoring and solving. Assembly is not counted.
+Timing time_cholmod(const fem::Grid& grid, const std::vector<float>& density) {
+  cholmod_common common;
+  cholmod_start(&common);
+  common.nmethods = 1;
+  common.method[0].ordering = CHOLMOD_AMD;
+  cholmod_sparse* matrix = assemble_beam(grid, density, common);
+  cholmod_dense* force = cholmod_zeros(matrix->nrow, 1, CHOLMOD_REAL, &common);
+  const Index loaded = 2 * grid.at(0, grid.ny, 0) + 1;
+  static_cast<double*>(force->x)[loaded] = -1;
+  cholmod_factor* factor = nullptr;
+  cholmod_dense* displacement = nullptr;
+  Timing timing;
+  timing.seconds = seconds_of([&] {
+    factor = cholmod_analyze(matrix, &common);
+    cholmod_factorize(matrix, factor, &common);
+    displacement = cholmod_solve(CHOLMOD_A, factor, force, &common);
+  });
+  timing.response.compliance = -static_cast<double*>(displacement->x)[loaded];
+  cholmod_free_dense(&displacement, &common);
+  cholmod_free_dense(&force, &common);
+  cholmod_free_factor(&factor, &common);
+  cholmod_free_sparse(&matrix, &common);
+  cholmod_finish(&common);
+  return timing;
+}
+
+std::vector<float> density_of(Context& context, const Problem& problem, const Tree& tree) {
+  Structure structure(context, problem);
+  project_crisp(structure, tree);
+  return download(context.device(), structure.density());
+}
+
+bool against_cholmod(Context& context) {
+  Settings settings;
+  settings.starts = 1;
+  settings.volume_fractions = {0.5};
+  const Tree design = optimize(context, mbb_beam(140, 70), settings)[0].tree;
+  const Problem problem = mbb_beam(1000, 500);
+  bool holds = true;
+  for (const bool is_crisp : {false, true}) {
+    const auto density = density_of(context, problem, is_crisp ? design : Tree::everything());
+    const Timing ours = time_solve(problem, density, SolverKind::kMatrixFree);
+    const Timing theirs = time_cholmod(problem.grid, density);
+    const int wanted = is_crisp ? 4 : 10;
+    fmt::print("1000x500 {}: {:.3f} s, {} iterations, J = {:.6f}; CHOLMOD {:.2f} s, J = {:.6f}; "
+               "{:.1f} times faster (target {})\n",
+               is_crisp ? fmt::format("design of {} primitives", count_primitives(design)) : "solid",
+               ours.seconds, ours.response.iterations, ours.response.compliance, theirs.seconds,
+               theirs.response.compliance, theirs.seconds / ours.seconds, wanted);
+    holds = holds && theirs.seconds >= wanted * ours.seconds &&
+            std::abs(ours.response.compliance / theirs.response.compliance - 1) < 1e-6;
+  }
+  return holds;
+}
+
+bool compare_operators(Context& /*context*/) {
+  bool holds = true;
+  for (const Problem& problem : {mbb_beam(1000, 500), cantilever(32)}) {
+    const Timing free = time_solve(problem, {}, SolverKind::kMatrixFree);
+    const Timing assembled = time_solve(problem, {}, SolverKind::kAssembled);
+    fmt::print("{}D, {} elements: matrix-free {:.3f} s, assembled {:.3f} s\n", problem.dimensions(),
+               problem.grid.elements(), free.seconds, assembled.seconds);
+    holds = holds && free.seconds < assembled.seconds;
+  }
+  return holds;
+}
+
+bool measure_scaling(Context& context) {
+  constexpr int kIterations = 5;
+  std::vector<double> per_element;
+  for (const int side : {46, 100}) {
+    Structure structure(context, cantilever(side));
+    DensityMethod method(structure, 0.3, Filter::kDensity, 2);
+    const double seconds = seconds_of([&] {
+      for (int i = 0; i < kIterations; ++i) {
+        method.step(1e-6);
+      }
+    });
+    const Index elements = structure.problem().grid.elements();
+    per_element.push_back(seconds / static_cast<double>(elements));
+    fmt::print("{} elements: {:.3f} s an iteration\n", elements, seconds / kIterations);
+  }
+  rusage usage = {};
+  getrusage(RUSAGE_SELF, &usage);
+  const double gigabytes = 1024e-9 * static_cast<double>(usage.ru_maxrss);
+  const double growth = 10 * per_element[1] / per_element[0];
+  fmt::print("ten times the elements take {:.1f} times as long (target 13), in {:.2f} GB (target 2)\n",
+             growth, gigabytes);
+  return growth <= 13 && gigabytes < 2;
+}
+
+}  // namespace
+}  // namespace dexel::optimize
+
+int main(int count, char** arguments) {
+  using namespace dexel;
+  const std::map<std::string, bool (*)(Context&)> benchmarks = {
+      {"cholmod", optimize::against_cholmod},
+      {"operators", optimize::compare_operators},
+      {"scaling", optimize::measure_scaling}};
+  if (count != 2 || !benchmarks.contains(arguments[1])) {
+    fmt::print(stderr, "usage: OMP_THREAD_LIMIT=1 bench-optimize cholmod|operators|scaling\n");
+    return 2;
+  }
+  const auto device = open_device({.kind = DeviceKind::kCpu});
+  Context context(*device);
+  return benchmarks.at(arguments[1])(context) ? 0 : 1;
+}
