@@ -54,7 +54,8 @@ DEXEL_DEVICE void add_supported(const ElementOperator& fine, Point element, Poin
     const float column_share = whole_row ? 1.0F : hat(column, corner_point(element, b));
     DEXEL_ROLLED
     for (int a = 0; column_share > 0 && a < kCorners<D>; ++a) {
-      const double weight = hat(row, corner_point(element, a)) * column_share * fine.modulus[number];
+      const double weight =
+          hat(row, corner_point(element, a)) * column_share * fine.modulus[number];
       if (weight == 0) {
         continue;
       }

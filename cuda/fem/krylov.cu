@@ -14,9 +14,8 @@ void restart_krylov(Device& device, KrylovVectors v) {
   sum(device, "true residual", size, residual, v.scalars.subspan(kSquaredResidual, 1));
   const auto square = [=] DEXEL_DEVICE(Index i) { return v.solution[i] * v.solution[i]; };
   sum(device, "solution norm", size, square, v.scalars.subspan(kSquaredSolution, 1));
-  const auto energy = [=] DEXEL_DEVICE(Index i) {
-    return (v.force[i] + v.residual[i]) * v.solution[i];
-  };
+  const auto energy = [=]
+      DEXEL_DEVICE(Index i) { return (v.force[i] + v.residual[i]) * v.solution[i]; };
   sum(device, "compliance", size, energy, v.scalars.subspan(kEnergy, 1));
 }
 

@@ -39,7 +39,7 @@ void add_sensitivity_in(Device& device, ElementOperator matrix, MaterialLaw law,
       }
       energy += force * u[i];
     }
-    const Floats lifted = load(&density[first]) + law.lift;
+    const Floats lifted = larger(load(&density[first]) + law.lift, Floats{});
     const Floats slope = -6 * weight * law.scale * lifted * lifted * larger(energy, Floats{});
     store(&sensitivity[first],
           load(&sensitivity[first]) + (load(&matrix.modulus[first]) > 0.0F ? slope : Floats{}));
@@ -86,8 +86,9 @@ void raise_stress_in(Device& device, ElementOperator matrix, const Element& elem
 void apply_material_law(Device& device, MaterialLaw law, Span<const Role> roles,
                         Span<const float> density, Span<float> modulus) {
   for_each(device, "material law", modulus.size(), [=] DEXEL_DEVICE(Index i) {
-    const float lifted = density[i] + law.lift;
-    modulus[i] = roles[i] == Role::kPhantom ? 0.0F : law.floor + law.scale * lifted * lifted * lifted;
+    const float lifted = max(density[i] + law.lift, 0.0F);
+    modulus[i] =
+        roles[i] == Role::kPhantom ? 0.0F : law.floor + law.scale * lifted * lifted * lifted;
   });
 }
 

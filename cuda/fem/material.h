@@ -6,7 +6,7 @@
 
 namespace dexel::fem {
 
-/// modulus = floor + scale · (density + lift)³.
+/// modulus = floor + scale · max(0, density + lift)³.
 struct MaterialLaw {
   float floor = 1e-9F;
   float scale = 1;

@@ -1,20 +1,17 @@
 #include "cuda/fem/multigrid.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "cuda/fem/krylov.h"
 
 namespace dexel::fem {
 namespace {
 
-int knob(const char* name, int fallback) { const char* v = getenv(name); return v ? atoi(v) : fallback; }
-
 /// The finer the coarsest grid, the better it tells thin members apart. It may grow with the
-/// problem as long as its factorisation stays a small part of a solve.
-Grid coarsest_grid(const Grid& fine) {
-  const Index share = fine.unknowns() / (fine.dimensions() == 2 ? knob("SH",12) : 100);
-  const Index limit = std::clamp<Index>(share, 300, fine.dimensions() == 2 ? knob("LIM",5000) : 1200);
+/// problem as long as its factorisation, which is dense on a GPU, stays a small part of a solve.
+Grid coarsest_grid(const Device& device, const Grid& fine) {
+  const Index most = fine.dimensions() == 2 && !device.is_cuda() ? 5000 : 1200;
+  const Index limit = std::clamp<Index>(fine.unknowns() / 12, 300, most);
   Grid grid = fine.coarser();
   while (grid.dimensions() * grid.nodes() > limit) {
     grid = grid.coarser();
@@ -30,8 +27,8 @@ Multigrid::Multigrid(Device& device, ElementOperator matrix, const Element& elem
     : device_(device),
       matrix_(matrix),
       child_moduli_(device, matrix.grid.coarser(), 1 << element.dimensions),
-      coarsest_matrix_(device, coarsest_grid(matrix.grid)) {
-  const Grid coarsest = coarsest_grid(matrix.grid);
+      coarsest_matrix_(device, coarsest_grid(device, matrix.grid)) {
+  const Grid coarsest = coarsest_grid(device, matrix.grid);
   const int d = element.dimensions;
   for (Grid grid = matrix.grid; levels_.size() < 2 || levels_.back().grid != coarsest;
        grid = grid.coarser()) {
@@ -58,7 +55,8 @@ void Multigrid::find_supports(const std::vector<std::uint8_t>& fixed) {
       const int x = static_cast<int>(node % (fine.nx + 1)) - (own & 1);
       const int y = static_cast<int>(row % (fine.ny + 1)) - (own >> 1 & 1);
       const int z = static_cast<int>(row / (fine.ny + 1)) - (own >> 2);
-      const bool exists = std::min({x, y, z}) >= 0 && x < fine.nx && y < fine.ny && z < fine.layers();
+      const bool exists =
+          std::min({x, y, z}) >= 0 && x < fine.nx && y < fine.ny && z < fine.layers();
       if (exists && std::exchange(supported[fine.at(x, y, z)], 1) == 0) {
         for (int corner = 0; corner < corners; ++corner) {
           nodes.push_back(static_cast<int>(coarse.at(x / 2, y / 2, z / 2) + coarse.corner(corner)));
@@ -104,8 +102,7 @@ void Multigrid::relax(size_t depth, Relaxation step) {
 /// xₖ₊₁ = xₖ + (2k − 1)/(2k + 3) · (xₖ − xₖ₋₁) + (8k + 4)/(2k + 3) · S(b − Axₖ).
 void Multigrid::smooth(size_t depth, bool from_zero) {
   Level& level = levels_[depth];
-  static const int d0 = knob("D0", 2), d1 = knob("D1", 2), d2 = knob("D2", 3);
-  const int degree = depth == 0 ? d0 : depth == 1 ? d1 : d2;
+  const int degree = depth > 0 && level.grid.dimensions() == 3 ? 5 : 2;
   for (int k = 0; k < degree; ++k) {
     const auto order = static_cast<float>(k);
     const float momentum = k == 0 ? 0 : (2 * order - 1) / (2 * order + 3);
@@ -142,8 +139,9 @@ void Multigrid::descend(size_t depth, bool from_zero) {
                 .residual_only = true});
   restrict_to_coarse(device_, level.grid, level.spare, below.right);
   descend(depth + 1, true);
-  static const int w = knob("W", 0);
-  if ((w >> depth & 1) && depth + 2 < levels_.size()) {
+  // Coarse grids glue neighbouring members together. A second visit to the cheap levels makes up
+  // for much of that.
+  if ((depth == 1 || depth == 2) && depth + 2 < levels_.size()) {
     descend(depth + 1, false);
   }
   add_from_coarse(device_, level.grid, below.x, level.scaling, level.x);

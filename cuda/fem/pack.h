@@ -88,7 +88,8 @@ inline Pack<float> power_of_two(Pack<float> exponent) {
   exponent = exponent > -limit ? exponent : -limit;
   const Pack<int> whole = __builtin_convertvector(exponent + 127.5F, Pack<int>);
   const Pack<float> x = exponent - __builtin_convertvector(whole - 127, Pack<float>);
-  const Pack<float> tail = 5.5504109e-2F + x * (9.6181291e-3F + x * (1.3400432e-3F + x * 1.546e-4F));
+  const Pack<float> tail =
+      5.5504109e-2F + x * (9.6181291e-3F + x * (1.3400432e-3F + x * 1.546e-4F));
   return (1.0F + x * (0.69314718F + x * (0.24022651F + x * tail))) *
          __builtin_bit_cast(Pack<float>, whole << 23);
 }

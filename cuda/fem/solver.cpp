@@ -59,7 +59,8 @@ SolveResult Solver::solve(Span<const double> force, Span<double> displacement, d
     SolveResult result = {.compliance = scalars[kEnergy],
                           .residual = std::sqrt(scalars[kSquaredResidual]),
                           .iterations = static_cast<int>(scalars[kSteps])};
-    const double goal = std::max(tolerance, kRoundingResidual * std::sqrt(scalars[kSquaredSolution]));
+    const double goal =
+        std::max(tolerance, kRoundingResidual * std::sqrt(scalars[kSquaredSolution]));
     result.converged = result.residual <= goal;
     if (result.converged || launched >= most_iterations || !std::isfinite(result.residual)) {
       return result;

@@ -21,7 +21,9 @@ class Solver {
 
   /// Each element's modulus: at most about 1, positive, and zero for phantoms.
   Span<float> modulus() { return modulus_; }
-  ElementOperator matrix() const { return {grid_, modulus_, fixed_, stiffness_, single_stiffness_}; }
+  ElementOperator matrix() const {
+    return {grid_, modulus_, fixed_, stiffness_, single_stiffness_};
+  }
   /// Call this after changing the moduli.
   void update();
 

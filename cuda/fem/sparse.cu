@@ -81,7 +81,8 @@ void assemble(Device& device, Entries entries, SparseMatrix out) {
       const int r = entry / D;
       const int c = entry % D;
       const Index at = r * per_component + start + c * layer * touching(p.z, grid.nz) + rank;
-      out.columns[at] = static_cast<int>(c * grid.stride() + node + grid.at(step.x, step.y, step.z));
+      out.columns[at] =
+          static_cast<int>(c * grid.stride() + node + grid.at(step.x, step.y, step.z));
       out.values[at] = entries.template at<D>(node, neighbour, r, c);
     }
   };

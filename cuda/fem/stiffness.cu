@@ -63,7 +63,8 @@ DEXEL_DEVICE void stencil_forces(const Grid& grid, const float* blocks, const fl
     DEXEL_UNROLL
     for (int c = 0; c < D; ++c) {
       const Floats stretch =
-          is_centre ? centre[c] : load(x + c * stride + grid.at(step.x, step.y, step.z)) - centre[c];
+          is_centre ? centre[c]
+                    : load(x + c * stride + grid.at(step.x, step.y, step.z)) - centre[c];
       DEXEL_UNROLL
       for (int r = 0; r < D; ++r) {
         force[r] += load(block + (r * D + c) * kTile) * stretch;
@@ -223,9 +224,8 @@ void relax_stencil(Device& device, StencilOperator matrix, Relaxation step) {
 }
 
 void relax_from_zero(Device& device, Relaxation step) {
-  const auto body = [=] DEXEL_DEVICE(Index i) {
-    step.out[i] = step.gain * step.scaling[i] * step.right[i];
-  };
+  const auto body = [=]
+      DEXEL_DEVICE(Index i) { step.out[i] = step.gain * step.scaling[i] * step.right[i]; };
   for_each(device, "relax from zero", step.out.size(), body, 8 * kDefaultGrain);
 }
 

@@ -131,8 +131,8 @@ DEXEL_DEVICE int evaluate_nodes(const TreeProgram& tree, const TreeSamples& samp
     const TreeOperation& operation = tree.operations[i];
     const Floats x = load(record.value(operation.left));
     const Floats y = load(record.value(operation.right));
-    store(record.value(node), operation.left_weight * x +
-                                  (operation.right_weight + operation.product_weight * x) * y);
+    store(record.value(node),
+          operation.left_weight * x + (operation.right_weight + operation.product_weight * x) * y);
   }
   return node - 1;
 }
@@ -147,7 +147,8 @@ DEXEL_DEVICE Floats has_role(const TreeSamples& samples, Index first, Role role)
 
 /// Hands a node the derivative of the density by its value.
 DEXEL_DEVICE void pass_down(const TreeProgram& tree, const Record& record, int node, Floats slope) {
-  store(record.adjoint(node), node < tree.leaves.size() ? slope * load(record.adjoint(node)) : slope);
+  store(record.adjoint(node),
+        node < tree.leaves.size() ? slope * load(record.adjoint(node)) : slope);
 }
 
 /// The terms of one plane's or operation's gradient at a pack. False if they are all zero.
@@ -225,9 +226,9 @@ void evaluate_tree(Device& device, TreeProgram tree, TreeSamples samples, Span<f
       const Record record(tree, scratch, first - start);
       const int root = evaluate_nodes(tree, samples, threshold, first, record);
       Floats slope;
-      store(&density[first], threshold(load(record.value(root)), slope) *
-                                     has_role(samples, first, Role::kDesign) +
-                                 has_role(samples, first, Role::kKeep));
+      store(&density[first],
+            threshold(load(record.value(root)), slope) * has_role(samples, first, Role::kDesign) +
+                has_role(samples, first, Role::kKeep));
     };
     for_each(device, "evaluate tree", min(kBatch, size - start) / kPack<float>, body, 32);
   }

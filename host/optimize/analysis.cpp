@@ -28,6 +28,17 @@ double largest_displacement(const fem::Grid& grid, const Analysis& analysis) {
   return std::sqrt(largest);
 }
 
+/// The contour, moved between the centres until it has about the volume of the solid elements.
+Mesh contour_of_volume(const Problem& problem, const std::vector<float>& density, float level) {
+  const Vec3 side = problem.element_size();
+  const auto solid = std::ranges::count_if(density, [&](float value) { return value > level; });
+  const double wanted = static_cast<double>(solid) * side.x * side.y * side.z;
+  const double plain = enclosed_volume(contour(problem, density, level));
+  const double probe = plain > wanted ? -0.15 : 0.15;
+  const double change = enclosed_volume(contour(problem, density, level, probe)) - plain;
+  return contour(problem, density, level, change == 0 ? 0 : probe * (wanted - plain) / change);
+}
+
 /// `start` is when the structure's set-up began.
 Analysis analyze_density(Context& context, Structure& structure, double tolerance,
                          std::chrono::steady_clock::time_point start) {
@@ -35,9 +46,10 @@ Analysis analyze_density(Context& context, Structure& structure, double toleranc
   Analysis analysis;
   analysis.density = download(structure.device(), structure.density());
   if (const auto number = unsupported_case(problem, analysis.density)) {
-    context.warn(fmt::format("a load of \"{}\" is not joined to a support by solid elements, so "
-                             "the compliance is that of the void",
-                             problem.cases[*number].name));
+    context.warn(
+        fmt::format("a load of \"{}\" is not joined to a support by solid elements, so "
+                    "the compliance is that of the void",
+                    problem.cases[*number].name));
   }
   analysis.response = structure.solve({}, tolerance);
   analysis.solve_seconds =
@@ -78,7 +90,7 @@ Outcome finish(Context& context, const Problem& problem, Design design,
     std::ranges::transform(design.density, solid.begin(),
                            [&](float density) { return density > level ? 1.0F : 0.0F; });
     upload(context.device(), solid, structure.density());
-    outcome.mesh = contour(problem, design.density, level);
+    outcome.mesh = contour_of_volume(problem, design.density, level);
   }
   outcome.analysis = analyze_density(context, structure, 1e-8, start);
   outcome.design = std::move(design);
@@ -86,6 +98,12 @@ Outcome finish(Context& context, const Problem& problem, Design design,
   outcome.volume_fraction =
       enclosed_volume(outcome.mesh) / (problem.size.x * problem.size.y * problem.size.z);
   outcome.solids = static_cast<int>(separate_solids(outcome.mesh).size());
+  if (is_frail(outcome.design, outcome.analysis.response.compliance)) {
+    context.warn(fmt::format(
+        "the crisp solid's compliance is {:.3g} times the soft design's, because parts of it are "
+        "grey or thinner than an element; use more elements, volume or iterations",
+        outcome.analysis.response.compliance / outcome.design.history.back().compliance));
+  }
   if (outcome.solids != 1) {
     context.warn(fmt::format("the design for volume fraction {:g} is {} separate solids",
                              asked_volume_fraction, outcome.solids));

@@ -12,10 +12,11 @@ using Lattice = std::array<int, 3>;
 
 class Contourer {
  public:
-  Contourer(const Problem& problem, const std::vector<float>& density, float level)
+  Contourer(const Problem& problem, const std::vector<float>& density, float level, double bias)
       : problem_(problem),
         density_(density),
         level_(level),
+        bias_(bias),
         counts_{problem.grid.nx, problem.grid.ny, problem.grid.layers()} {}
 
   Mesh run() {
@@ -55,7 +56,8 @@ class Contourer {
     const double share =
         is_beyond(empty)
             ? 0
-            : std::clamp<double>((value(solid) - level_) / (value(solid) - value(empty)), 0.05, 0.95);
+            : std::clamp(bias_ + (value(solid) - level_) / (value(solid) - value(empty)), 0.05,
+                         0.95);
     const Vec3 point = position(solid) + (position(empty) - position(solid)) * share;
     const auto [entry, is_new] =
         numbers_.try_emplace({point.x, point.y, point.z}, mesh_.vertices.size());
@@ -118,6 +120,7 @@ class Contourer {
   const Problem& problem_;
   const std::vector<float>& density_;
   float level_;
+  double bias_;
   Lattice counts_;
   Mesh mesh_;
   std::map<std::array<double, 3>, std::uint32_t> numbers_;
@@ -125,8 +128,8 @@ class Contourer {
 
 }  // namespace
 
-Mesh contour(const Problem& problem, const std::vector<float>& density, float level) {
-  return Contourer(problem, density, level).run();
+Mesh contour(const Problem& problem, const std::vector<float>& density, float level, double bias) {
+  return Contourer(problem, density, level, bias).run();
 }
 
 }  // namespace dexel::optimize

@@ -32,13 +32,15 @@ Polytope tangent_planes(const Ellipsoid& ellipsoid, const std::vector<Vec3>& fen
         normalized(ellipsoid.metric.direction(nearest - ellipsoid.centre + Vec3{1e-6, 0, 0}));
     planes.push_back({normal, dot(normal, nearest) - 0.2});
     // Posts just inside the plane are steps of the same staircase.
-    std::erase_if(left, [&](const auto& post) { return planes.back().distance(post.second) > -0.5; });
+    std::erase_if(left,
+                  [&](const auto& post) { return planes.back().distance(post.second) > -0.5; });
   }
   return planes;
 }
 
 /// Of the cells in the polytope that are worth covering; nothing if there are none.
-std::optional<Ellipsoid> inertia_ellipsoid(const std::vector<FitCell>& cells, const Polytope& within) {
+std::optional<Ellipsoid> inertia_ellipsoid(const std::vector<FitCell>& cells,
+                                           const Polytope& within) {
   double mass = 0;
   Vec3 first;
   std::array<Vec3, 3> second = {};

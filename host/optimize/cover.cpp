@@ -21,7 +21,8 @@ class Coverer {
         holes_(holes),
         marks_(density.size(), Mark::kIndifferent),
         centres_(density.size()) {
-    const Polytope part = box_polytope(enlarged(problem_.unmirrored_part(), 1e-6 * problem_.pitch()));
+    const Polytope part =
+        box_polytope(enlarged(problem_.unmirrored_part(), 1e-6 * problem_.pitch()));
     for_each_element(problem_.grid, [&](int x, int y, int z, Index at) {
       centres_[at] = problem_.centre_of(x, y, z) / problem_.pitch();
       centres_[at].z *= problem_.dimensions() - 2;
@@ -31,7 +32,8 @@ class Coverer {
       }
     });
     for (Index at = 0; at < std::ssize(marks_); ++at) {
-      if (marks_[at] == Mark::kForbidden && touches(at, [](Mark m) { return m != Mark::kForbidden; })) {
+      if (marks_[at] == Mark::kForbidden &&
+          touches(at, [](Mark m) { return m != Mark::kForbidden; })) {
         fence_.push_back(centres_[at]);
       }
     }
@@ -111,7 +113,9 @@ class Coverer {
   /// Only the seed's own piece is worth covering, so a hole does not swallow a thin member to
   /// reach the next one.
   ConvexFit fit_around(Index seed) const {
-    const auto is_target = [](Mark mark) { return mark == Mark::kWanted || mark == Mark::kCovered; };
+    const auto is_target = [](Mark mark) {
+      return mark == Mark::kWanted || mark == Mark::kCovered;
+    };
     std::vector<FitCell> cells;
     for (const Index at : spread({seed}, is_target)) {
       cells.push_back({centres_[at], marks_[at] == Mark::kWanted ? 1 : kOverlapWorth});
@@ -124,7 +128,8 @@ class Coverer {
     }
     ConvexFit fit = fit_convex(cells, fence_, centres_[seed], problem_.dimensions());
     for (const FitCell& cell : cells) {
-      fit.worth -= cell.worth == kOverlapWorth && contains(fit.polytope, cell.centre) ? cell.worth : 0;
+      fit.worth -=
+          cell.worth == kOverlapWorth && contains(fit.polytope, cell.centre) ? cell.worth : 0;
     }
     return fit;
   }

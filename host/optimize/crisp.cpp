@@ -47,7 +47,8 @@ std::vector<Vec3> crumb_normals(Tree tree, const std::vector<Vec3>& crumb, const
 bool holds_load(const Problem& problem, const Polytope& polytope) {
   return std::ranges::any_of(problem.cases, [&](const LoadCase& load_case) {
     return std::ranges::any_of(load_case.loads, [&](const Load& load) {
-      return !faces_of(polytope, enlarged(problem.box_of(load.nodes), 1e-3 * problem.pitch())).empty();
+      return !faces_of(polytope, enlarged(problem.box_of(load.nodes), 1e-3 * problem.pitch()))
+                  .empty();
     });
   });
 }

@@ -11,7 +11,8 @@ std::vector<fem::FilterTap> cone_taps(const Problem& problem, double radius) {
   for (int z = -depth; z <= depth; ++z) {
     for (int y = -reach; y <= reach; ++y) {
       for (int x = -reach; x <= reach; ++x) {
-        if (const double weight = radius - length({x * side.x, y * side.y, z * side.z}); weight > 0) {
+        if (const double weight = radius - length({x * side.x, y * side.y, z * side.z});
+            weight > 0) {
           taps.push_back({x, y, z, static_cast<float>(weight)});
         }
       }

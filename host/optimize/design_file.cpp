@@ -64,8 +64,9 @@ class DesignReader {
     const auto is_fit = [](const Json& item) {
       return item.is_number() && std::abs(item.get<double>()) < 1e30;
     };
-    require(list.is_array() && list.size() == count && std::all_of(list.begin(), list.end(), is_fit),
-            fmt::format("a list of {} numbers is expected, in \"size\" or for a face", count));
+    require(
+        list.is_array() && list.size() == count && std::all_of(list.begin(), list.end(), is_fit),
+        fmt::format("a list of {} numbers is expected, in \"size\" or for a face", count));
     return list.get<std::vector<double>>();
   }
 
@@ -74,8 +75,8 @@ class DesignReader {
     require(node.size() == 1 && node.front().is_array(), "a node must have one key, with a list");
     require(++nodes_ <= kMostDesignNodes, fmt::format("more than {} nodes", kMostDesignNodes));
     Tree tree;
-    tree.operation =
-        static_cast<Operation>(std::ranges::find(kNodeKeys, node.begin().key()) - kNodeKeys.begin());
+    tree.operation = static_cast<Operation>(std::ranges::find(kNodeKeys, node.begin().key()) -
+                                            kNodeKeys.begin());
     for (const Json& item : node.front()) {
       if (!tree.is_primitive()) {
         tree.children.push_back(read_node(item));

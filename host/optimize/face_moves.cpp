@@ -5,7 +5,9 @@
 namespace dexel::optimize {
 
 FaceMoves::FaceMoves(Tree anchor, const Problem& problem)
-    : anchor_(std::move(anchor)), dimensions_(problem.dimensions()), span_(kSpan * problem.pitch()) {
+    : anchor_(std::move(anchor)),
+      dimensions_(problem.dimensions()),
+      span_(kSpan * problem.pitch()) {
   for_each_primitive(anchor_, [&](Tree& leaf, int /*sign*/) {
     for (const Face& face : faces_of(std::exchange(leaf.polytope, {}), primitive_bounds(problem))) {
       if (face.is_of_bounds) {
@@ -39,7 +41,8 @@ Tree FaceMoves::tree(const std::vector<double>& x) const {
   for_each_primitive(moved, [&](Tree& leaf, int /*sign*/) {
     for (HalfSpace& space : leaf.polytope) {
       space.normal = normalized(tilted_normal(x, face));
-      space.offset = dot(space.normal, hinges_[face].middle) + span_ * (x[face * dimensions_] - 0.5);
+      space.offset =
+          dot(space.normal, hinges_[face].middle) + span_ * (x[face * dimensions_] - 0.5);
       ++face;
     }
   });

@@ -41,7 +41,8 @@ std::string box_edges(const View& view, const Box& box, std::string_view colour,
   std::string path;
   for (int corner = 0; corner < 8; ++corner) {
     for (const int bit : {1, 2, 4}) {
-      path += (corner & bit) == 0 ? segment(view, box.corner(corner), box.corner(corner | bit)) : "";
+      path +=
+          (corner & bit) == 0 ? segment(view, box.corner(corner), box.corner(corner | bit)) : "";
     }
   }
   return fmt::format(R"(<path d="{}" stroke="{}" stroke-width="{}" stroke-linecap="round"/>)", path,
@@ -74,10 +75,11 @@ std::string load_arrow(const Problem& problem, const View& view, const Load& loa
   const Vec3 back = tip - along * 11;
   const Vec3 side = Vec3{-along.y, along.x, 0} * 5;
   return box_edges(view, box, colour, 5) +
-         fmt::format(R"(<path d="M{:.1f} {:.1f}L{:.1f} {:.1f}m{:.1f} {:.1f}L{:.1f} {:.1f}L{:.1f} {:.1f}z")"
-                     R"( stroke="{}" fill="{}" stroke-width="2"/>)",
-                     start.x, start.y, back.x, back.y, side.x, side.y, tip.x, tip.y, back.x - side.x,
-                     back.y - side.y, colour, colour) +
+         fmt::format(
+             R"(<path d="M{:.1f} {:.1f}L{:.1f} {:.1f}m{:.1f} {:.1f}L{:.1f} {:.1f}L{:.1f} {:.1f}z")"
+             R"( stroke="{}" fill="{}" stroke-width="2"/>)",
+             start.x, start.y, back.x, back.y, side.x, side.y, tip.x, tip.y, back.x - side.x,
+             back.y - side.y, colour, colour) +
          label(tip + Vec3{along.x * 24, along.y * 12, 0}, colour,
                fmt::format("{:.4g} N", length(load.force)));
 }
@@ -121,29 +123,31 @@ std::string node_figure(const Problem& problem, const Tree& tree, bool is_remove
   constexpr std::array<const char*, 4> kNames = {"", "union", "intersection", "difference"};
   std::string name = kNames[static_cast<int>(tree.operation)];
   if (tree.is_primitive()) {
-    name = tree.is_everything() ? "domain"
-                                : fmt::format("{} {}", tree.polytope.size(),
-                                              problem.dimensions() == 2 ? "edges" : "faces");
+    const char* shape = problem.dimensions() == 2 ? "polygon" : "polyhedron";
+    name = tree.is_everything() ? "domain" : shape;
   }
   const View view(problem, tree.is_primitive() ? 130 : 200, 130, 2);
-  std::string html = fmt::format(
-      R"(<div class="node"><figure>{}<figcaption>{}{}</figcaption></figure>)",
-      framed(problem, view,
-             image_of(mesh_of(tree, problem.unmirrored_part()), view,
-                      plain(is_removed ? kRemovedColour : kSolidColour))),
-      is_removed ? "− " : "", name);
+  std::string html =
+      fmt::format(R"(<div class="node"><figure>{}<figcaption>{}{}</figcaption></figure>)",
+                  framed(problem, view,
+                         image_of(mesh_of(tree, problem.unmirrored_part()), view,
+                                  plain(is_removed ? kRemovedColour : kSolidColour))),
+                  is_removed ? "− " : "", name);
   std::string operands;
   for (size_t i = 0; i < tree.children.size(); ++i) {
-    operands += node_figure(problem, tree.children[i], tree.operation == Operation::kDifference && i > 0);
+    operands +=
+        node_figure(problem, tree.children[i], tree.operation == Operation::kDifference && i > 0);
   }
-  return html + (operands.empty() ? "" : R"(<div class="operands">)" + operands + "</div>") + "</div>";
+  return html + (operands.empty() ? "" : R"(<div class="operands">)" + operands + "</div>") +
+         "</div>";
 }
 
 /// Round values that span the range in a few steps.
 std::vector<double> ticks(double low, double high, bool is_logarithmic) {
   std::vector<double> values;
   if (is_logarithmic && high > 8 * low) {
-    for (int power = static_cast<int>(std::floor(std::log10(low))); std::pow(10, power) < high; ++power) {
+    for (int power = static_cast<int>(std::floor(std::log10(low))); std::pow(10, power) < high;
+         ++power) {
       for (const double factor : high > 300 * low ? std::vector{1.0} : std::vector{1.0, 2.0, 5.0}) {
         values.push_back(factor * std::pow(10, power));
       }
@@ -163,11 +167,11 @@ std::vector<double> ticks(double low, double high, bool is_logarithmic) {
 }  // namespace
 
 std::string problem_figure(const Problem& problem) {
-  const View view(problem, 600, 440, 72);
-  std::string content = problem.dimensions() == 3
-                            ? ""
-                            : image_of(mesh_of(Tree::everything(), problem.domain()), view,
-                                       plain({226, 233, 241}));
+  const View view(problem, 560, 420, 72);
+  std::string content =
+      problem.dimensions() == 3
+          ? ""
+          : image_of(mesh_of(Tree::everything(), problem.domain()), view, plain({226, 233, 241}));
   for (const Region& region : problem.regions) {
     content += fmt::format(R"(<g opacity="0.75">{}</g>)",
                            image_of(mesh_of(region_tree(region), problem.domain()), view,
@@ -208,7 +212,8 @@ std::string stress_figure(const Problem& problem, const Mesh& mesh, const Analys
   const auto paint = [&](Vec3 point, Vec3 /*normal*/) {
     const double place = 3.999 * std::min(1.0, stress_near(problem, analysis, point) / top);
     const auto stop = static_cast<size_t>(place);
-    return kStressColours[stop] + (kStressColours[stop + 1] - kStressColours[stop]) * (place - stop);
+    return kStressColours[stop] +
+           (kStressColours[stop + 1] - kStressColours[stop]) * (place - stop);
   };
   std::vector<std::string> stops;
   for (const Vec3& colour : kStressColours) {
@@ -216,9 +221,10 @@ std::string stress_figure(const Problem& problem, const Mesh& mesh, const Analys
   }
   const View view(problem, 520, 390, 4);
   return framed(problem, view, image_of(mesh, view, paint)) +
-         fmt::format(R"html(<p class="scale">0<span style="background:linear-gradient(to right,{})">)html"
-                     "</span>{:.4g} MPa or more</p>",
-                     fmt::join(stops, ","), top);
+         fmt::format(
+             R"html(<p class="scale">0<span style="background:linear-gradient(to right,{})">)html"
+             "</span>{:.4g} MPa or more</p>",
+             fmt::join(stops, ","), top);
 }
 
 std::string tree_figure(const Problem& problem, const Tree& tree) {
@@ -232,7 +238,8 @@ std::string chart_figure(const Chart& chart) {
     range.add(Vec3{x, y, 0});
   }
   const double x_pad = 0.03 * std::max(range.size().x, 0.01 * range.max.x);
-  range = {{range.min.x - x_pad, range.min.y * 0.97, 0}, {range.max.x + x_pad, range.max.y * 1.03, 0}};
+  range = {{range.min.x - x_pad, range.min.y * 0.97, 0},
+           {range.max.x + x_pad, range.max.y * 1.03, 0}};
   const auto across = [&](double x) { return 76 + 434 * (x - range.min.x) / range.size().x; };
   const auto down = [&](double y) {
     return 230 - 220 * (warp(y) - warp(range.min.y)) / (warp(range.max.y) - warp(range.min.y));
@@ -244,13 +251,15 @@ std::string chart_figure(const Chart& chart) {
                        down(y), y);
   }
   for (const double x : ticks(range.min.x, range.max.x, false)) {
-    svg += fmt::format(R"(<text x="{:.1f}" y="247" text-anchor="middle">{:.4g}</text>)", across(x), x);
+    svg +=
+        fmt::format(R"(<text x="{:.1f}" y="247" text-anchor="middle">{:.4g}</text>)", across(x), x);
   }
   std::string line;
   for (const auto& [x, y] : chart.points) {
     line += fmt::format("{:.1f},{:.1f} ", across(x), down(y));
     if (chart.marks_points || chart.points.size() == 1) {
-      svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="4" fill="#2f66a3"/>)", across(x), down(y));
+      svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="4" fill="#2f66a3"/>)", across(x),
+                         down(y));
     }
   }
   return svg + fmt::format(

@@ -14,19 +14,32 @@ struct Stage {
   int iterations;
   double sharpness;
   double move_limit;
-  int between_trials;  ///< Iterations from one crisp trial to the next; 0 for none.
+  int between_trials;      ///< Iterations from one crisp trial to the next; 0 for none.
+  float dead_density = 0;  ///< Densities up to this carry nothing.
 };
 
 constexpr int kLayoutIterations = 80;
 constexpr std::array<Stage, 4> kSearchStages = {
     {{30, 3, 0.5, 0}, {30, 5, 0.3, 0}, {20, 8, 0.15, 5}, {20, 14, 0.08, 4}}};
-constexpr std::array<Stage, 3> kPolishStages = {{{20, 3, 0.5, 0}, {12, 6, 0.25, 0}, {8, 12, 0.1, 4}}};
+/// These keep the optimiser from relying on members too thin to hold an element's centre.
+constexpr std::array<Stage, 4> kSturdyStages = {{{30, 3, 0.5, 0, 0.1F},
+                                                 {30, 5, 0.3, 0, 0.3F},
+                                                 {20, 8, 0.15, 2, 0.5F},
+                                                 {20, 12, 0.08, 2, 0.5F}}};
+constexpr std::array<Stage, 3> kPolishStages = {
+    {{20, 3, 0.5, 0}, {12, 6, 0.25, 0}, {8, 12, 0.1, 4}}};
 /// The filter radius of each start. Small ones find more members, and large ones sturdier ones.
 constexpr std::array<double, 3> kStartRadii = {1.5, 2.1, 1.3};
+constexpr std::array<double, kMostRescues> kRescueRadii = {2.2, 3, 1.6, 4};
 
-/// A void that is a little stiff lets a member that the fit has cut grow back.
-constexpr fem::MaterialLaw kFaceLaw = {.floor = 1e-5F};
 constexpr double kLoopTolerance = 1e-4;
+
+fem::MaterialLaw law_of(const Stage& stage) {
+  // A void that is a little stiff lets a member that the fit has cut grow back.
+  return {.floor = 1e-5F,
+          .scale = 1 / std::pow(1 - stage.dead_density, 3.0F),
+          .lift = -stage.dead_density};
+}
 
 int total_iterations(std::span<const Stage> stages) {
   int total = 0;
@@ -74,7 +87,8 @@ Tree moved_tree(const Attempt& attempt, const Problem& problem) {
                                : FaceMoves(attempt.anchor, problem).tree(attempt.mma.x);
 }
 
-void run_stage(Run& run, Structure& structure, const Stage& stage, int begin, int end, int planned) {
+void run_stage(Run& run, Structure& structure, const Stage& stage, int begin, int end,
+               int planned) {
   Attempt& attempt = run.attempt();
   const Problem& problem = structure.problem();
   if (attempt.iteration >= end) {
@@ -90,7 +104,7 @@ void run_stage(Run& run, Structure& structure, const Stage& stage, int begin, in
     const std::vector<double>& x = attempt.mma.x;
     const Tree tree = moves.tree(x);
     const SoftTree soft = soften(tree, problem, stage.sharpness / problem.pitch());
-    const TreeResponse response = respond(structure, soft, kFaceLaw, kLoopTolerance);
+    const TreeResponse response = respond(structure, soft, law_of(stage), kLoopTolerance);
     if (stage.between_trials > 0 && (end - attempt.iteration) % stage.between_trials == 0) {
       try_crisp(run, structure, tree);
     }
@@ -100,8 +114,15 @@ void run_stage(Run& run, Structure& structure, const Stage& stage, int begin, in
       objective[i] /= response.compliance;
       constraint[i] /= run.volume_fraction();
     }
-    step_mma(attempt.mma, objective, response.volume_fraction / run.volume_fraction() - 1,
-             constraint, stage.move_limit / FaceMoves::kSpan);
+    double volume = response.volume_fraction;
+    if (stage.between_trials > 0) {
+      // A thin member counts in full once it is crisp. If that were left to a last shrinking of
+      // the whole solid, the thin members would be the first to go.
+      project_crisp(structure, tree);
+      volume = std::max(volume, structure.volume_fraction());
+    }
+    step_mma(attempt.mma, objective, volume / run.volume_fraction() - 1, constraint,
+             stage.move_limit / FaceMoves::kSpan);
     run.end_iteration(structure, {response.compliance, response.volume_fraction}, planned);
   }
 }
@@ -122,13 +143,12 @@ void optimise_faces(Run& run, Structure& structure, std::span<const Stage> stage
 }
 
 /// The density after `end` iterations, on the host.
-std::vector<float> find_layout(Run& run, Structure& structure, int end, int planned) {
+std::vector<float> find_layout(Run& run, Structure& structure, double usual_radius, int end,
+                               int planned) {
   const auto timer = run.context().stage("layout");
   Attempt& attempt = run.attempt();
-  const int start = run.state().start;
   std::mt19937_64 random(run.seed());
-  const double radius =
-      run.settings().radius.value_or(kStartRadii[start % 3]) * (1 + 0.1 * uniform(random));
+  const double radius = run.settings().radius.value_or(usual_radius) * (1 + 0.1 * uniform(random));
   DensityMethod method(structure, run.volume_fraction(), Filter::kSensitivity, radius,
                        std::exchange(attempt.densities, {}));
   while (attempt.iteration < end) {
@@ -143,21 +163,21 @@ Problem search_problem(const Problem& problem) {
   return coarsened(problem, problem.dimensions() == 2 ? 10'000 : 24'000);
 }
 
-void search_layout(Run& run, const Problem& problem) {
+void search_layout(Run& run, const Problem& problem, std::optional<int> rescue) {
   const Settings& settings = run.settings();
   const Schedule schedule(settings, problem);
   Structure structure = run.open_structure(search_problem(problem));
   const int layout_end = schedule.in_search(kLayoutIterations);
   if (run.attempt().iteration <= layout_end) {
     const std::vector<float> density = find_layout(
-        run, structure, layout_end,
-        schedule.in_search(kLayoutIterations + total_iterations(kSearchStages)));
+        run, structure, rescue ? kRescueRadii[*rescue] : kStartRadii[run.state().start % 3],
+        layout_end, schedule.in_search(kLayoutIterations + total_iterations(kSearchStages)));
     const auto timer = run.context().stage("fit");
-    run.attempt().anchor =
-        cover(structure, density, threshold_level(structure.problem(), density, run.volume_fraction()),
-              {settings.operators, 1 << settings.depth.value_or(5), run.seed()});
+    run.attempt().anchor = cover(
+        structure, density, threshold_level(structure.problem(), density, run.volume_fraction()),
+        {settings.operators, 1 << settings.depth.value_or(5), run.seed()});
   }
-  optimise_faces(run, structure, kSearchStages, kLayoutIterations,
+  optimise_faces(run, structure, rescue ? kSturdyStages : kSearchStages, kLayoutIterations,
                  [&](int usual) { return schedule.in_search(usual); });
 }
 

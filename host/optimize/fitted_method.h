@@ -10,8 +10,11 @@ namespace dexel::optimize {
 /// The problem on the grid that layouts are searched on.
 Problem search_problem(const Problem& problem);
 
-/// Carries out the run's present start on search_problem().
-void search_layout(Run& run, const Problem& problem);
+inline constexpr int kMostRescues = 4;
+
+/// Carries out the run's present start on search_problem(). A `rescue`, counted from 0, is an extra
+/// start that looks for fewer and thicker members.
+void search_layout(Run& run, const Problem& problem, std::optional<int> rescue);
 
 /// Optimises the faces of an existing design on the problem's own grid.
 void polish(Run& run, const Problem& problem, const Design& from);

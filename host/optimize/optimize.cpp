@@ -35,9 +35,16 @@ int count_starts(const Problem& problem, const Settings& settings) {
   return settings.starts.value_or(is_cheap ? 3 : 1);
 }
 
-void run_start(Run& run, const Problem& problem) {
+bool needs_rescue(const RunState& state, const Settings& settings, int starts) {
+  return settings.method == Method::kFitted && starts > 0 && !settings.starts &&
+         !settings.iterations && state.start < starts + kMostRescues &&
+         is_frail(state.best, state.best.score);
+}
+
+void run_start(Run& run, const Problem& problem, int starts) {
   if (run.settings().method == Method::kFitted) {
-    search_layout(run, problem);
+    const int extra = run.state().start - starts;
+    search_layout(run, problem, extra < 0 ? std::nullopt : std::optional(extra));
     return;
   }
   const auto timer = run.context().stage("iterate");
@@ -48,8 +55,9 @@ void run_start(Run& run, const Problem& problem) {
 Design best_design(Run& run, const Problem& problem) {
   const Settings& settings = run.settings();
   RunState& state = run.state();
-  for (; state.start < count_starts(problem, settings); ++state.start) {
-    run_start(run, problem);
+  const int starts = count_starts(problem, settings);
+  for (; state.start < starts || needs_rescue(state, settings, starts); ++state.start) {
+    run_start(run, problem, starts);
     Design design = std::exchange(state.attempt, {}).design;
     design.seed = run.seed();
     state.best.start_scores.push_back(design.score);

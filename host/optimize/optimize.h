@@ -51,6 +51,12 @@ struct Design {
   std::vector<double> start_scores;
 };
 
+/// Whether a crisp solid is much softer than the soft design that it was made from. It then has
+/// members that are thinner than an element.
+inline bool is_frail(const Design& design, double crisp_compliance) {
+  return crisp_compliance > 1.15 * design.history.back().compliance;
+}
+
 /// The problem as the method solves it, and as its designs must be read.
 Problem as_posed(const Problem& problem, const Settings& settings);
 

@@ -13,7 +13,8 @@ constexpr double kLeastOffset = 1.0 / 12;
 constexpr double kOffsetRange = 1.0 / 4;
 constexpr double kOperatorFrequency = 20;
 constexpr double kPaperMoveLimit = 0.05;
-/// How far a dodecahedron's corners are from its centre, if its faces are at 1. A hexagon's are less.
+/// How far a dodecahedron's corners are from its centre, if its faces are at 1. A hexagon's are
+/// less.
 constexpr double kCornerReach = 1.26;
 
 double temperature(int iteration) {
@@ -108,7 +109,8 @@ SoftTree PaperTree::soft(const std::vector<double>& z, int iteration) const {
   for (size_t operation = 0; operation + 1 < leaves_; ++operation) {
     const auto [both, either, left, right] = mix(z, operation, iteration);
     tree.operations.push_back({static_cast<int>(2 * operation), static_cast<int>(2 * operation + 1),
-                               static_cast<float>(either + left), static_cast<float>(either + right),
+                               static_cast<float>(either + left),
+                               static_cast<float>(either + right),
                                static_cast<float>(both - either - left - right)});
   }
   return tree;
@@ -163,8 +165,8 @@ Tree PaperTree::crisp(const std::vector<double>& z) const {
     const std::array<double, 4> shares = mix(z, operation, 0);
     const auto kind = std::ranges::max_element(shares) - shares.begin();
     const size_t swapped = kind == 3 ? 1 : 0;
-    nodes.push_back(Tree::of(kKinds[kind], {nodes[2 * operation + swapped],
-                                            nodes[2 * operation + 1 - swapped]}));
+    nodes.push_back(Tree::of(kKinds[kind],
+                             {nodes[2 * operation + swapped], nodes[2 * operation + 1 - swapped]}));
   }
   return nodes.back();
 }

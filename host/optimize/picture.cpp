@@ -23,15 +23,18 @@ struct DepthBuffer {
       return;
     }
     const auto first = [](double low) { return std::max(0, static_cast<int>(low)); };
-    for (int y = first(std::min({a.y, b.y, c.y})); y < height && y < std::max({a.y, b.y, c.y}); ++y) {
-      for (int x = first(std::min({a.x, b.x, c.x})); x < width && x < std::max({a.x, b.x, c.x}); ++x) {
+    for (int y = first(std::min({a.y, b.y, c.y})); y < height && y < std::max({a.y, b.y, c.y});
+         ++y) {
+      for (int x = first(std::min({a.x, b.x, c.x})); x < width && x < std::max({a.x, b.x, c.x});
+           ++x) {
         const Vec3 p = {x + 0.5, y + 0.5, 0};
         const double of_a = cross(b - p, c - p).z / area;
         const double of_b = cross(c - p, a - p).z / area;
         const double of_c = 1 - of_a - of_b;
         if (std::min({of_a, of_b, of_c}) >= -1e-9) {
           auto& sample = samples[Index{y} * width + x];
-          sample = std::max(sample, {static_cast<float>(of_a * a.z + of_b * b.z + of_c * c.z), triangle});
+          sample = std::max(sample,
+                            {static_cast<float>(of_a * a.z + of_b * b.z + of_c * c.z), triangle});
         }
       }
     }
@@ -80,7 +83,8 @@ std::string picture_address(const Mesh& mesh, const View& view, const Paint& pai
   std::vector<Vec3> normals;
   for (const auto& [a, b, c] : mesh.triangles) {
     const std::vector<Vec3>& at = mesh.vertices;
-    depth.draw(static_cast<int>(normals.size()), to_samples(at[a]), to_samples(at[b]), to_samples(at[c]));
+    depth.draw(static_cast<int>(normals.size()), to_samples(at[a]), to_samples(at[b]),
+               to_samples(at[c]));
     normals.push_back(normalized(cross(at[b] - at[a], at[c] - at[a])));
   }
   const Vec3 light = normalized({0.25, -0.5, 1});

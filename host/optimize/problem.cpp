@@ -37,7 +37,8 @@ std::optional<Motion> null_motion(std::vector<Motion> rows) {
     const auto smaller = [&](const Motion& a, const Motion& b) {
       return std::abs(a[column]) < std::abs(b[column]);
     };
-    const auto pivot = std::max_element(rows.begin() + static_cast<Index>(column), rows.end(), smaller);
+    const auto pivot =
+        std::max_element(rows.begin() + static_cast<Index>(column), rows.end(), smaller);
     if (pivot == rows.end() || std::abs((*pivot)[column]) < 1e-9) {
       Motion motion = {};
       motion[column] = 1;
@@ -140,14 +141,14 @@ std::optional<std::string> free_motion(const Problem& problem) {
   }
   const std::string pivot =
       point_words(cross(spin, shift) * (scale / dot(spin, spin)), problem.dimensions(), scale);
-  return problem.dimensions() == 2
-             ? fmt::format("turn about {} mm", pivot)
-             : fmt::format("turn about the line along {} through {} mm", direction_words(spin), pivot);
+  return problem.dimensions() == 2 ? fmt::format("turn about {} mm", pivot)
+                                   : fmt::format("turn about the line along {} through {} mm",
+                                                 direction_words(spin), pivot);
 }
 
 Problem coarsened(const Problem& problem, Index elements) {
-  const double ratio = std::pow(static_cast<double>(elements) / problem.grid.elements(),
-                                1.0 / problem.dimensions());
+  const double ratio =
+      std::pow(static_cast<double>(elements) / problem.grid.elements(), 1.0 / problem.dimensions());
   if (ratio > 0.85) {
     return problem;
   }

@@ -52,9 +52,9 @@ struct LoadCase {
 /// A part of the domain that stays solid, or empty. Empty wins where the two overlap.
 struct Region {
   bool keep = true;
-  Box box;                             ///< Unless there is a model.
+  Box box;  ///< Unless there is a model.
   std::shared_ptr<const Solid> model;
-  std::string name;                    ///< For messages.
+  std::string name;  ///< For messages.
 };
 
 struct Problem {

@@ -179,7 +179,8 @@ class ProblemReader {
       }
       if (counts[axis] < 1 || counts[axis] > kMostElementsAlong ||
           counts[axis] != std::floor(counts[axis])) {
-        root["elements"].fail(fmt::format("must be whole numbers from 1 to {}", kMostElementsAlong));
+        root["elements"].fail(
+            fmt::format("must be whole numbers from 1 to {}", kMostElementsAlong));
       }
     }
     problem_.grid = {static_cast<int>(counts.x), static_cast<int>(counts.y),
@@ -191,8 +192,9 @@ class ProblemReader {
     }
     for (int axis = 0; axis < dimensions; ++axis) {
       if (problem_.element_size()[axis] > kMostAspect * (1 + 1e-9) * problem_.pitch()) {
-        root["elements"].fail(fmt::format(
-            "would be over {} times as long as wide; make the counts follow \"size\"", kMostAspect));
+        root["elements"].fail(
+            fmt::format("would be over {} times as long as wide; make the counts follow \"size\"",
+                        kMostAspect));
       }
     }
     if (root.has("volume_fraction")) {
@@ -242,8 +244,9 @@ class ProblemReader {
       const double last = std::min(count, std::floor(box.max[axis] / side + 1e-6));
       if (first > last) {
         const double nearest = std::clamp(std::round(box.center()[axis] / side), 0.0, count);
-        entry.fail(fmt::format("holds no node; they lie {:g} apart, and the nearest has {} = {:.9g}",
-                               side / length_, "xyz"[axis], nearest * side / length_));
+        entry.fail(
+            fmt::format("holds no node; they lie {:g} apart, and the nearest has {} = {:.9g}",
+                        side / length_, "xyz"[axis], nearest * side / length_));
       }
       nodes.first[axis] = static_cast<int>(first);
       nodes.last[axis] = static_cast<int>(last);

@@ -42,9 +42,10 @@ struct SampledNode {
     for (size_t i = 1; i < children.size(); ++i) {
       for (size_t word = 0; word < bits.size(); ++word) {
         const std::uint64_t other = children[i].bits[word];
-        bits[word] = tree->operation == Operation::kUnion
-                         ? bits[word] | other
-                         : bits[word] & (tree->operation == Operation::kDifference ? ~other : other);
+        bits[word] =
+            tree->operation == Operation::kUnion
+                ? bits[word] | other
+                : bits[word] & (tree->operation == Operation::kDifference ? ~other : other);
       }
     }
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "host/cast/measure.h"
 #include "host/model/model.h"
 
 namespace dexel::optimize {
@@ -17,8 +18,8 @@ NodeRange elements_in(const Problem& problem, const Box& box) {
     const double count = problem.grid.along(axis);
     range.first[axis] =
         static_cast<int>(std::clamp(std::ceil(box.min[axis] / side - 0.5 - 1e-9), 0.0, count));
-    range.last[axis] =
-        static_cast<int>(std::clamp(std::floor(box.max[axis] / side - 0.5 + 1e-9), -1.0, count - 1));
+    range.last[axis] = static_cast<int>(
+        std::clamp(std::floor(box.max[axis] / side - 0.5 + 1e-9), -1.0, count - 1));
   }
   return range;
 }
@@ -62,7 +63,8 @@ bool all_touch(const fem::Grid& grid, const NodeRange& nodes, const std::vector<
 
 }  // namespace
 
-std::shared_ptr<const Solid> load_region_model(Context& context, const std::filesystem::path& path) {
+std::shared_ptr<const Solid> load_region_model(Context& context,
+                                               const std::filesystem::path& path) {
   auto model = std::make_shared<Solid>(load_model(context, path));
   if (model->triangle_count() > kMostRegionTriangles) {
     throw InputError(fmt::format("{} has {} triangles, and a region may have {}; simplify it",
@@ -71,8 +73,15 @@ std::shared_ptr<const Solid> load_region_model(Context& context, const std::file
   return model;
 }
 
-std::vector<float> sample_model(Context&, const Problem&, const Solid&) {
-  throw Error("MODEL");
+std::vector<float> sample_model(Context& context, const Problem& problem, const Solid& model) {
+  const fem::Grid& grid = problem.grid;
+  const Scene scene(context.device(), model);
+  const std::vector<std::uint8_t> cells = download(
+      context.device(), sample_cells(scene, problem.domain(), {grid.nx, grid.ny, grid.layers()}));
+  std::vector<float> inside(grid.stride());
+  auto cell = cells.begin();
+  for_each_element(grid, [&](int, int, int, Index at) { inside[at] = *cell++; });
+  return inside;
 }
 
 std::vector<fem::Role> element_roles(Context& context, const Problem& problem) {
@@ -80,7 +89,8 @@ std::vector<fem::Role> element_roles(Context& context, const Problem& problem) {
   for_each_element(problem.grid, [&](int, int, int, Index at) { roles[at] = fem::Role::kDesign; });
   for (const Region& region : problem.regions) {
     for_each_in_region(context, problem, region, [&](Index at) {
-      roles[at] = region.keep && roles[at] != fem::Role::kVoid ? fem::Role::kKeep : fem::Role::kVoid;
+      roles[at] =
+          region.keep && roles[at] != fem::Role::kVoid ? fem::Role::kKeep : fem::Role::kVoid;
     });
   }
   return roles;

@@ -39,7 +39,8 @@ std::string page(const Problem& problem, const std::string& body) {
 </html>
 )",
                      escape_markup(problem.name), kReportStyle, problem.size.x, problem.size.y,
-                     problem.size.z, grid.nx, grid.ny, layers, problem.young, problem.poisson, body);
+                     problem.size.z, grid.nx, grid.ny, layers, problem.young, problem.poisson,
+                     body);
 }
 
 std::string section(std::string_view title, const std::string& content) {
@@ -59,7 +60,8 @@ std::string table_row(std::string_view name, const std::string& value) {
 }
 
 std::string response_rows(const Problem& problem, const Analysis& analysis) {
-  std::string rows = table_row("Compliance", fmt::format("{:.5g} N·mm", analysis.response.compliance));
+  std::string rows =
+      table_row("Compliance", fmt::format("{:.5g} N·mm", analysis.response.compliance));
   for (size_t i = 0; i < problem.cases.size() && problem.cases.size() > 1; ++i) {
     rows += table_row("under " + problem.cases[i].name,
                       fmt::format("{:.5g} N·mm, weight {:g}", analysis.response.case_compliances[i],
@@ -68,7 +70,8 @@ std::string response_rows(const Problem& problem, const Analysis& analysis) {
   return rows +
          table_row("Largest displacement", fmt::format("{:.4g} mm", analysis.max_displacement_mm)) +
          table_row("Largest stress", fmt::format("{:.4g} MPa", analysis.max_stress_mpa)) +
-         table_row("Solid elements", fmt::format("{:.2f}%", 100 * analysis.sampled_volume_fraction));
+         table_row("Solid elements",
+                   fmt::format("{:.2f}%", 100 * analysis.sampled_volume_fraction));
 }
 
 std::string problem_section(const Problem& problem) {
@@ -95,8 +98,9 @@ std::string design_report(const Problem& problem, const Outcome& outcome) {
   const Design& design = outcome.design;
   const bool has_tree = design.density.empty();
   std::string rows = response_rows(problem, outcome.analysis);
-  rows += table_row("Volume", fmt::format("{:.5g} mm³, {:.2f}% of the domain",
-                                          enclosed_volume(outcome.mesh), 100 * outcome.volume_fraction));
+  rows += table_row("Volume",
+                    fmt::format("{:.5g} mm³, {:.2f}% of the domain", enclosed_volume(outcome.mesh),
+                                100 * outcome.volume_fraction));
   rows += has_tree ? table_row("Primitives", std::to_string(count_primitives(design.tree))) : "";
   rows += table_row("Iterations", std::to_string(design.history.size()));
   std::string body = side_by_side(section("Design", solid_figure(problem, outcome.mesh, 520)) +
@@ -129,7 +133,8 @@ std::string sweep_report(const Problem& problem, const std::vector<Outcome>& out
     front.points.push_back({outcomes[i].volume_fraction, compliance});
     designs += fmt::format(
         R"(<figure><a href="{}">{}</a><figcaption>volume {:.3f}, {:.5g} N·mm</figcaption></figure>)",
-        pages[i], solid_figure(problem, outcomes[i].mesh, 250), outcomes[i].volume_fraction, compliance);
+        pages[i], solid_figure(problem, outcomes[i].mesh, 250), outcomes[i].volume_fraction,
+        compliance);
   }
   std::ranges::sort(front.points);
   return page(problem, side_by_side(section("Compliance against volume", chart_figure(front)) +

@@ -18,9 +18,10 @@ Run::Run(Context& context, const Problem& problem, const Settings& settings)
     context.warn(fmt::format("there is no {}, so the run starts from the beginning",
                              settings.checkpoint.string()));
   } else if (exists) {
-    throw InputError(fmt::format("{} holds an unfinished run: add --resume to continue it, or "
-                                 "delete it to start again",
-                                 settings.checkpoint.string()));
+    throw InputError(
+        fmt::format("{} holds an unfinished run: add --resume to continue it, or "
+                    "delete it to start again",
+                    settings.checkpoint.string()));
   }
 }
 

@@ -76,7 +76,8 @@ class ScadWriter {
     line("}");
   }
 
-  void write_list(const std::string& head, const std::vector<std::string>& items, const char* tail) {
+  void write_list(const std::string& head, const std::vector<std::string>& items,
+                  const char* tail) {
     std::string row = head;
     for (size_t i = 0; i < items.size(); ++i) {
       if (i > 0 && 2 * depth_ + row.size() + items[i].size() + 4 > kScadColumns) {
@@ -139,8 +140,9 @@ class ScadWriter {
       const Region& region = problem_.regions[i];
       if (region.keep == keep) {
         line(fmt::format("{}  // {}",
-                         region.model ? fmt::format("import(\"{}\");", region_file_name(problem_, i))
-                                      : box_code(region.box, count),
+                         region.model
+                             ? fmt::format("import(\"{}\");", region_file_name(problem_, i))
+                             : box_code(region.box, count),
                          keep ? "keep" : "void"));
       }
     }
@@ -183,14 +185,16 @@ class ScadWriter {
 }  // namespace
 
 std::string region_file_name(const Problem& problem, size_t number) {
-  return fmt::format("region-{}-{}.stl", problem.regions[number].keep ? "keep" : "void", number + 1);
+  return fmt::format("region-{}-{}.stl", problem.regions[number].keep ? "keep" : "void",
+                     number + 1);
 }
 
 std::string scad_program(const Problem& problem, const Outcome& outcome,
                          const std::string& mesh_file) {
-  return fmt::format("// Dexel design, version 1, in millimetres.\n"
-                     "// Compliance {:.5g} N mm at a volume fraction of {:.4f}.\n",
-                     outcome.analysis.response.compliance, outcome.volume_fraction) +
+  return fmt::format(
+             "// Dexel design, version 1, in millimetres.\n"
+             "// Compliance {:.5g} N mm at a volume fraction of {:.4f}.\n",
+             outcome.analysis.response.compliance, outcome.volume_fraction) +
          (outcome.design.density.empty() ? ScadWriter(problem).program(outcome.design.tree)
                                          : fmt::format("import(\"{}\");\n", mesh_file));
 }

@@ -65,7 +65,8 @@ int add_nodes(const Tree& tree, const Box& domain, int leaves, SoftTree& soft) {
 
 void SoftTree::add_leaf(const Polytope& polytope, Vec3 origin, const Box& bounds) {
   const auto single = [](double value) { return static_cast<float>(value); };
-  fem::TreeLeaf leaf = {static_cast<int>(planes.size()), static_cast<int>(polytope.size()), {}, {}, {}};
+  fem::TreeLeaf leaf = {
+      static_cast<int>(planes.size()), static_cast<int>(polytope.size()), {}, {}, {}};
   for (int axis = 0; axis < 3; ++axis) {
     leaf.origin[axis] = single(origin[axis]);
     leaf.low[axis] = single(bounds.min[axis]);

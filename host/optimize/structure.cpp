@@ -39,7 +39,8 @@ std::vector<double> nodal_forces(const Problem& problem, const LoadCase& load_ca
     const Vec3 share = load.force / static_cast<double>(load.nodes.count());
     load.nodes.for_each(problem.grid, [&](Index node) {
       for (int axis = 0; axis < problem.dimensions(); ++axis) {
-        force[node + axis * problem.grid.stride()] += (fixed[node] >> axis & 1) != 0 ? 0 : share[axis];
+        force[node + axis * problem.grid.stride()] +=
+            (fixed[node] >> axis & 1) != 0 ? 0 : share[axis];
       }
     });
   }
@@ -72,10 +73,11 @@ void check_memory(const Device& device, const Problem& problem, SolverKind kind)
     throw InputError(fmt::format("a grid of {} elements {}", grid.elements(), why));
   };
   if (const auto available = static_cast<double>(device.free_bytes()); bytes > available) {
-    refuse(fmt::format("needs about {:.3g} GB of memory, and {} has {:.3g} GB free; use fewer "
-                       "\"elements\"{}",
-                       bytes / 1e9, device.is_cuda() ? "the GPU" : "this machine", available / 1e9,
-                       assembled ? " or --solver matrix-free" : ""));
+    refuse(
+        fmt::format("needs about {:.3g} GB of memory, and {} has {:.3g} GB free; use fewer "
+                    "\"elements\"{}",
+                    bytes / 1e9, device.is_cuda() ? "the GPU" : "this machine", available / 1e9,
+                    assembled ? " or --solver matrix-free" : ""));
   }
   if (grid.nodes() > kMostNodes) {
     refuse(fmt::format("is past the limit of {} nodes", kMostNodes));
@@ -124,7 +126,8 @@ void Structure::add_cases(const std::vector<std::uint8_t>& fixed) {
           "there is no load in \"{}\": its forces cancel, or act only on fixed components",
           load_case.name));
     }
-    cases_.push_back({{}, fem::Field<double>(device(), problem_.grid, problem_.dimensions()), norm});
+    cases_.push_back(
+        {{}, fem::Field<double>(device(), problem_.grid, problem_.dimensions()), norm});
     force_unit_ = std::max(force_unit_, norm);
     total_weight_ += load_case.weight;
   }
@@ -190,10 +193,11 @@ Response Structure::solve(const fem::MaterialLaw& law, double tolerance) {
       result.converged = std::isfinite(result.residual);
     }
     if (!result.converged) {
-      throw Error(fmt::format(
-          "the solver failed: the relative residual is {:.2g} after {} iterations. Is a loaded part "
-          "loose, or held only by a corner?",
-          result.residual / load_case.norm, result.iterations));
+      throw Error(
+          fmt::format("the solver failed: the relative residual is {:.2g} after {} iterations. Is "
+                      "a loaded part "
+                      "loose, or held only by a corner?",
+                      result.residual / load_case.norm, result.iterations));
     }
     response.case_compliances.push_back(result.compliance * force_unit_ * displacement_unit());
     response.compliance += problem_.cases[i].weight * response.case_compliances.back();
@@ -222,7 +226,8 @@ Span<float> Structure::differentiate(const fem::MaterialLaw& law) {
   clear(device(), sensitivity_.span());
   for (size_t i = 0; i < cases_.size(); ++i) {
     fem::add_sensitivity(device(), solver_->matrix(), law, density(), cases_[i].displacement,
-                         static_cast<float>(problem_.cases[i].weight / total_weight_), sensitivity_);
+                         static_cast<float>(problem_.cases[i].weight / total_weight_),
+                         sensitivity_);
   }
   return sensitivity_;
 }

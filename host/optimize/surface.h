@@ -19,7 +19,9 @@ Mesh stitched(const std::vector<Polygon>& pieces);
 std::vector<std::vector<Vec3>> separate_solids(const Mesh& mesh);
 
 /// The surface where the density, interpolated between element centres, is `level`. It
-/// encloses exactly the centres whose density is higher.
-Mesh contour(const Problem& problem, const std::vector<float>& density, float level);
+/// encloses exactly the centres whose density is higher. `bias` moves it outwards, by that share
+/// of the way to the next centre.
+Mesh contour(const Problem& problem, const std::vector<float>& density, float level,
+             double bias = 0);
 
 }  // namespace dexel::optimize

@@ -76,7 +76,8 @@ Tree simplified(Tree tree) {
     const bool is_full = tree.operation == Operation::kIntersection && !tree.children.empty();
     return is_full ? Tree::everything() : Tree();
   }
-  return operands.size() == 1 ? std::move(operands[0]) : Tree::of(tree.operation, std::move(operands));
+  return operands.size() == 1 ? std::move(operands[0])
+                              : Tree::of(tree.operation, std::move(operands));
 }
 
 Tree grown(Tree tree, double distance) {

@@ -15,9 +15,10 @@ std::string data_array(const std::string& name, int components, const std::vecto
   const std::uint64_t size = values.size() * sizeof(float);
   std::string bytes(reinterpret_cast<const char*>(&size), sizeof(size));
   bytes.append(reinterpret_cast<const char*>(values.data()), size);
-  return fmt::format(R"(<DataArray type="Float32" Name="{}" NumberOfComponents="{}" format="binary">)"
-                     "\n{}\n</DataArray>\n",
-                     name, components, to_base64(bytes));
+  return fmt::format(
+      R"(<DataArray type="Float32" Name="{}" NumberOfComponents="{}" format="binary">)"
+      "\n{}\n</DataArray>\n",
+      name, components, to_base64(bytes));
 }
 
 std::string cell_array(const std::string& name, const fem::Grid& grid,

@@ -132,11 +132,12 @@ bool against_cholmod(Context& context) {
     const Timing ours = time_solve(problem, density, SolverKind::kMatrixFree);
     const Timing theirs = time_cholmod(problem.grid, density);
     const int wanted = is_crisp ? 4 : 10;
-    fmt::print("1000x500 {}: {:.3f} s, {} iterations, J = {:.6f}; CHOLMOD {:.2f} s, J = {:.6f}; "
-               "{:.1f} times faster (target {})\n",
-               is_crisp ? fmt::format("design of {} primitives", count_primitives(design)) : "solid",
-               ours.seconds, ours.response.iterations, ours.response.compliance, theirs.seconds,
-               theirs.response.compliance, theirs.seconds / ours.seconds, wanted);
+    fmt::print(
+        "1000x500 {}: {:.3f} s, {} iterations, J = {:.6f}; CHOLMOD {:.2f} s, J = {:.6f}; "
+        "{:.1f} times faster (target {})\n",
+        is_crisp ? fmt::format("design of {} primitives", count_primitives(design)) : "solid",
+        ours.seconds, ours.response.iterations, ours.response.compliance, theirs.seconds,
+        theirs.response.compliance, theirs.seconds / ours.seconds, wanted);
     holds = holds && theirs.seconds >= wanted * ours.seconds &&
             std::abs(ours.response.compliance / theirs.response.compliance - 1) < 1e-6;
   }
@@ -174,8 +175,9 @@ bool measure_scaling(Context& context) {
   getrusage(RUSAGE_SELF, &usage);
   const double gigabytes = 1024e-9 * static_cast<double>(usage.ru_maxrss);
   const double growth = 10 * per_element[1] / per_element[0];
-  fmt::print("ten times the elements take {:.1f} times as long (target 13), in {:.2f} GB (target 2)\n",
-             growth, gigabytes);
+  fmt::print(
+      "ten times the elements take {:.1f} times as long (target 13), in {:.2f} GB (target 2)\n",
+      growth, gigabytes);
   return growth <= 13 && gigabytes < 2;
 }
 

@@ -6,7 +6,8 @@
 
 namespace dexel::cli {
 
-/// An option whose words stand for the values of an enumeration, in order. The first is the default.
+/// An option whose words stand for the values of an enumeration, in order. The first is the
+/// default.
 template <class Enum>
 class Choice {
  public:
@@ -16,7 +17,9 @@ class Choice {
     options.add(name, word_, help).choices(words_);
   }
   const std::string& word() const { return word_; }
-  Enum value() const { return static_cast<Enum>(std::ranges::find(words_, word_) - words_.begin()); }
+  Enum value() const {
+    return static_cast<Enum>(std::ranges::find(words_, word_) - words_.begin());
+  }
 
  private:
   std::vector<std::string> words_;

@@ -92,8 +92,9 @@ cusolverStatus_t cusolverDnSetStream(cusolverDnHandle_t handle, cudaStream_t str
   return CUSOLVER_STATUS_SUCCESS;
 }
 
-cusolverStatus_t cusolverDnDpotrf_bufferSize(cusolverDnHandle_t /*handle*/, cublasFillMode_t triangle,
-                                             int size, double* matrix, int leading, int* words) {
+cusolverStatus_t cusolverDnDpotrf_bufferSize(cusolverDnHandle_t /*handle*/,
+                                             cublasFillMode_t triangle, int size, double* matrix,
+                                             int leading, int* words) {
   if (const char* why = factor_fault(triangle, size, matrix, leading)) {
     return refuse(why);
   }

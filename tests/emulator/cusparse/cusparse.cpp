@@ -78,8 +78,8 @@ void multiply(double alpha, const cusparseSpMatDescr& matrix, const double* inpu
   const auto columns = emulator::read(matrix.column_numbers, matrix.entries);
   const auto values = emulator::read(matrix.values, matrix.entries);
   const auto x = emulator::read(input, matrix.columns);
-  const auto y = beta == 0 ? emulator::write(output, matrix.rows)
-                           : emulator::update(output, matrix.rows);
+  const auto y =
+      beta == 0 ? emulator::write(output, matrix.rows) : emulator::update(output, matrix.rows);
   if (starts.front() != 0 || starts.back() != std::ssize(values)) {
     throw std::runtime_error("the row offsets do not span the entries");
   }
@@ -89,7 +89,8 @@ void multiply(double alpha, const cusparseSpMatDescr& matrix, const double* inpu
     }
     double total = 0;
     for (int at = starts[row]; at < starts[row + 1]; ++at) {
-      if (columns[at] <= (at > starts[row] ? columns[at - 1] : -1) || columns[at] >= std::ssize(x)) {
+      if (columns[at] <= (at > starts[row] ? columns[at - 1] : -1) ||
+          columns[at] >= std::ssize(x)) {
         throw std::runtime_error("a row's columns are unsorted, repeated or out of range");
       }
       total += values[at] * x[columns[at]];
@@ -157,7 +158,8 @@ cusparseStatus_t cusparseCreateConstDnVec(cusparseConstDnVecDescr_t* description
   if (type != CUDA_R_64F || size < 0 || !is_array(static_cast<const double*>(values), size)) {
     return refuse("a vector is short, misaligned, not of doubles or not on the device");
   }
-  *description = new cusparseDnVecDescr{static_cast<size_t>(size), static_cast<const double*>(values)};
+  *description =
+      new cusparseDnVecDescr{static_cast<size_t>(size), static_cast<const double*>(values)};
   return CUSPARSE_STATUS_SUCCESS;
 }
 
@@ -179,7 +181,8 @@ cusparseStatus_t cusparseSpMV_bufferSize(cusparseHandle_t handle, cusparseOperat
                                          cusparseConstDnVecDescr_t x, const void* beta,
                                          cusparseDnVecDescr_t y, cudaDataType type,
                                          cusparseSpMVAlg_t algorithm, size_t* bytes) {
-  if (const char* why = product_fault(handle, operation, alpha, matrix, x, beta, y, type, algorithm)) {
+  if (const char* why =
+          product_fault(handle, operation, alpha, matrix, x, beta, y, type, algorithm)) {
     return refuse(why);
   }
   *bytes = work_bytes(*matrix);
@@ -190,17 +193,19 @@ cusparseStatus_t cusparseSpMV(cusparseHandle_t handle, cusparseOperation_t opera
                               const void* alpha, cusparseConstSpMatDescr_t matrix,
                               cusparseConstDnVecDescr_t x, const void* beta, cusparseDnVecDescr_t y,
                               cudaDataType type, cusparseSpMVAlg_t algorithm, void* work) {
-  if (const char* why = product_fault(handle, operation, alpha, matrix, x, beta, y, type, algorithm)) {
+  if (const char* why =
+          product_fault(handle, operation, alpha, matrix, x, beta, y, type, algorithm)) {
     return refuse(why);
   }
   if (emulator::device_bytes_at(work) < work_bytes(*matrix)) {
     return refuse("the work buffer is short or not on the device");
   }
-  emulator::enqueue(handle->stream, "cusparseSpMV",
-                    [a = *static_cast<const double*>(alpha), b = *static_cast<const double*>(beta),
-                     copy = *matrix, input = x->values, output = const_cast<double*>(y->values), work] {
-                      emulator::write(static_cast<char*>(work), work_bytes(copy));
-                      multiply(a, copy, input, b, output);
-                    });
+  emulator::enqueue(
+      handle->stream, "cusparseSpMV",
+      [a = *static_cast<const double*>(alpha), b = *static_cast<const double*>(beta),
+       copy = *matrix, input = x->values, output = const_cast<double*>(y->values), work] {
+        emulator::write(static_cast<char*>(work), work_bytes(copy));
+        multiply(a, copy, input, b, output);
+      });
   return CUSPARSE_STATUS_SUCCESS;
 }

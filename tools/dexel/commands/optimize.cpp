@@ -16,9 +16,10 @@ std::vector<double> parse_sweep(const std::string& list) {
   for (const std::string_view word : split(list, ',')) {
     const std::optional<double> fraction = parse_number(word);
     if (!fraction || *fraction < 1e-3 || *fraction > 1 || fractions.size() == 100) {
-      throw InputError(fmt::format("--sweep takes up to 100 volume fractions from 0.001 to 1, such "
-                                   "as 0.2,0.3,0.4, and cannot take \"{}\"",
-                                   word));
+      throw InputError(
+          fmt::format("--sweep takes up to 100 volume fractions from 0.001 to 1, such "
+                      "as 0.2,0.3,0.4, and cannot take \"{}\"",
+                      word));
     }
     for (const double earlier : fractions) {
       if (optimize::sweep_name(earlier) == optimize::sweep_name(*fraction)) {
@@ -61,7 +62,8 @@ class OptimizeCommand final : public Command {
     options.add("--seed", settings_.seed, "The first start's seed");
     options.add("--starts", settings_.starts, "Try this many seeds, and keep the best design")
         .range(1, 10000);
-    operators_.declare(options, "--operators", "Allow only unions, or fix a difference at the root");
+    operators_.declare(options, "--operators",
+                       "Allow only unions, or fix a difference at the root");
     filter_.declare(options, "--filter", "The density method's filter");
     options.add("--radius", settings_.radius, "The filter's radius, in elements").range(1, 32);
     options.add("--sweep", sweep_, "Volume fractions to plot compliance against, such as 0.2,0.3")
@@ -110,7 +112,8 @@ class OptimizeCommand final : public Command {
     refuse_if(settings_.starts && !builds_tree, "--starts");
     refuse_if(settings_.operators != optimize::Operators::kFree && !builds_tree, "--operators");
     refuse_if(settings_.radius && (method == Method::kPaper || from_), "--radius");
-    refuse_if(settings_.filter == optimize::Filter::kDensity && method != Method::kDensity, "--filter");
+    refuse_if(settings_.filter == optimize::Filter::kDensity && method != Method::kDensity,
+              "--filter");
   }
 
   void complete_settings(Context& context, const optimize::Problem& problem) {
@@ -122,14 +125,17 @@ class OptimizeCommand final : public Command {
     if (!sweep_ && !problem.volume_fraction) {
       throw InputError(structure_.problem.string() + ": \"volume_fraction\" is missing");
     }
-    settings_.volume_fractions = sweep_ ? parse_sweep(*sweep_) : std::vector{*problem.volume_fraction};
+    settings_.volume_fractions =
+        sweep_ ? parse_sweep(*sweep_) : std::vector{*problem.volume_fraction};
     if (from_) {
       settings_.earlier_design = optimize::read_design(context, *from_, problem);
     }
     // A new folder appears only when the run is complete, so its checkpoint lies beside it.
-    const std::filesystem::path whole = (std::filesystem::absolute(output_) / "").lexically_normal();
+    const std::filesystem::path whole =
+        (std::filesystem::absolute(output_) / "").lexically_normal();
     const std::filesystem::path beside = whole.parent_path().concat(".checkpoint");
-    const bool goes_inside = std::filesystem::is_directory(whole) && !std::filesystem::exists(beside);
+    const bool goes_inside =
+        std::filesystem::is_directory(whole) && !std::filesystem::exists(beside);
     settings_.checkpoint = goes_inside ? whole / "optimize.checkpoint" : beside;
   }
 

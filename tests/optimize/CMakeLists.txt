@@ -1,0 +1,2 @@
+find_package(pugixml REQUIRED)
+dexel_tests(optimize PROGRAM DEPENDS dexel_optimize pugixml::pugixml)
