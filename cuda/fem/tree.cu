@@ -29,23 +29,31 @@ class Record {
   float* first_;
 };
 
-/// (tanh(β/2) + tanh(β(x − ½))) / (2 tanh(β/2)).
+/// (tanh(β/2) + tanh(β(x − ½))) / (2 tanh(β/2)), for β up to 13. As written, that cancels near
+/// zero, where the modulus is most sensitive. With m = exp(2βx) − 1 it is a multiple of
+/// m / (m + 1 + exp β), which does not.
 class Threshold {
  public:
-  explicit Threshold(float beta) : beta_(beta), scale_(beta > 0 ? 0.5F / std::tanh(beta / 2) : 0) {}
+  explicit Threshold(float beta)
+      : beta_(beta), pivot_(1 + std::exp(beta)), scale_(beta > 0 ? -1 / std::expm1(-beta) : 0) {}
 
   DEXEL_DEVICE Floats operator()(Floats x, Floats& slope) const {
     if (beta_ == 0) {
       slope = all(1);
       return x;
     }
-    const Floats tangent = 1.0F - 2.0F / (1.0F + power_of_two(2 * kLog2E * beta_ * (x - 0.5F)));
-    slope = scale_ * beta_ * (1.0F - tangent * tangent);
-    return x > 0.0F ? 0.5F + scale_ * tangent : Floats{};
+    const Floats y = 2 * beta_ * x;
+    const Floats series =
+        y * (1.0F + y * (0.5F + y * (1.0F / 6 + y * (1.0F / 24 + y * (1.0F / 120)))));
+    const Floats m = y < 0.125F ? series : power_of_two(kLog2E * y) - 1.0F;
+    const Floats inverse = 1.0F / (m + pivot_);
+    slope = 2 * beta_ * scale_ * ((m + 1.0F) * inverse) * (pivot_ * inverse);
+    return scale_ * m * inverse;
   }
 
  private:
   float beta_;
+  float pivot_;
   float scale_;
 };
 

@@ -186,7 +186,7 @@ void run_paper_method(Run& run, const Problem& problem) {
   while (attempt.iteration < planned) {
     const int k = attempt.iteration;
     const std::vector<double>& z = attempt.mma.x;
-    const TreeResponse response = respond(structure, tree.soft(z, k), kPaperLaw, 1e-5);
+    const TreeResponse response = respond(structure, tree.soft(z, k), kPaperLaw, 1e-6);
     std::vector<double> objective = tree.pull_back(z, k, response.compliance_gradient);
     std::vector<double> constraint = tree.pull_back(z, k, response.volume_gradient);
     for (size_t i = 0; i < z.size(); ++i) {

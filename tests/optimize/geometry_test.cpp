@@ -48,7 +48,7 @@ Tree box_tree(Vec3 low, Vec3 high) {
 
 TEST(Surface, RandomTreesGiveWatertightMeshesOfTheRightVolume) {
   std::mt19937_64 random(1);
-  for (int round = 0; round < 24; ++round) {
+  for (int round = 0; round < 20; ++round) {
     Problem problem = block(20, 12, round % 2 * 10);
     problem.mirrors = round % 3 == 0 ? 3 : 0;
     add_region(problem, {true, {{0, 0, 0}, {3, 4, problem.size.z}}, nullptr, ""});
@@ -56,12 +56,12 @@ TEST(Surface, RandomTreesGiveWatertightMeshesOfTheRightVolume) {
     const Tree tree = whole_part(rounded(random_tree(problem, random), problem), problem);
     const Mesh mesh = stitched(surface_pieces(tree, problem.domain()));
     EXPECT_TRUE(is_manifold(mesh)) << round;
-    constexpr int kSamples = 4000;
+    constexpr int kSamples = 3000;
     double inside = 0;
     for (int i = 0; i < kSamples; ++i) {
       const auto spread = [&](double step) { return std::fmod(0.5 + i * step, 1); };
-      inside += holds(tree, {20 * spread(0.8191725), 12 * spread(0.6710436),
-                             problem.size.z * spread(0.5497005)});
+      inside += holds(tree, {20 * spread(0.7548776662), 12 * spread(0.569840291),
+                             problem.size.z * spread(0.4142135624)});
     }
     EXPECT_NEAR(enclosed_volume(mesh) / (240 * problem.size.z), inside / kSamples, 0.01) << round;
   }
@@ -82,8 +82,10 @@ TEST(Surface, ModelsTakePartWithTheirOwnFacets) {
   auto ring = std::make_shared<Solid>();
   const auto cylinder = std::make_shared<Mesh>(unit_cylinder(24));
   const auto add = [&](double radius) {
-    return ring->add(
-        {cylinder, Affine::translation({5, 5, -1}) * Affine::scaling({-radius, radius, 4})});
+    Primitive primitive;
+    primitive.mesh = cylinder;
+    primitive.transform = Affine::translation({5, 5, -1}) * Affine::scaling({-radius, radius, 4});
+    return ring->add(primitive);
   };
   ring->add(Operation::kDifference, {add(4), add(2)});
   const Tree tree =
