@@ -61,9 +61,10 @@ PaperTree::Leaf PaperTree::leaf(const std::vector<double>& z, size_t number) con
     result.turning_axes[angle] = turn.direction(axis);
     turn = turn * Affine::rotation(axis, kHalfTurn * *next++);
   }
+  // Unions alone make no member thinner than a primitive, so they take the paper's own range.
+  const double least = operators_ == Operators::kUnion ? 0 : kLeastOffset;
   for (const Vec3& normal : normals_) {
-    result.polytope.push_back(
-        {turn.direction(normal), length_ * (kLeastOffset + kOffsetRange * *next++)});
+    result.polytope.push_back({turn.direction(normal), length_ * (least + kOffsetRange * *next++)});
   }
   return result;
 }

@@ -108,6 +108,15 @@ TEST(Surface, AContourIsWatertightAndFlushWithTheDomain) {
   }
 }
 
+TEST(PaperMethod, AFixedRootIsADifferenceWhateverItsVariables) {
+  const PaperTree paper(block(20, 10), 2, Operators::kDifference);
+  const std::vector<double> z(paper.variables(), 0.3);
+  EXPECT_EQ(paper.crisp(z).operation, Operation::kDifference);
+  const fem::TreeOperation root = paper.soft(z, 0).operations.back();
+  EXPECT_EQ((std::array{root.left_weight, root.right_weight, root.product_weight}),
+            (std::array{1.0F, 0.0F, -1.0F}));
+}
+
 TEST(Pruning, KeepsEveryElementOfRandomTrees) {
   std::mt19937_64 random(3);
   const Problem problem = mbb(30, 15);
