@@ -39,24 +39,42 @@ struct ArrayJudge {
   }
 };
 
+template <WalkMode kMode>
+struct HashClassifier {
+  ClassifyJob job;
+  TableView table;
+  Span<const std::uint32_t> rays;
+  Span<std::uint32_t> stalled;
+  ClassifyTotals* totals;
+
+  DEXEL_DEVICE void operator()(Index i) const {
+    const Index ray = rays.empty() ? i : rays[i];
+    HashJudge judge{table};
+    Walk<HashJudge, kMode> walk(job, ray, judge);
+    if (!walk.run()) {
+      stalled[next_place(&totals->stalled_rays, job.alone)] = static_cast<std::uint32_t>(ray);
+      add_to(&totals->stalled_fragments, walk.length() + 1, job.alone);
+    } else if (walk.commit()) {
+      next_place(&totals->open_rays, job.alone);
+    }
+  }
+};
+
 }  // namespace
 
 void classify_by_hash(Device& device, const ClassifyJob& job, TableView table,
                       Span<const std::uint32_t> rays, Span<std::uint32_t> stalled,
                       Span<ClassifyTotals> totals) {
-  const auto classify = [=] DEXEL_DEVICE(Index i) {
-    const Index ray = rays.empty() ? i : rays[i];
-    HashJudge judge{table};
-    Walk<HashJudge> walk(job, ray, judge);
-    if (!walk.run()) {
-      stalled[next_place(&totals[0].stalled_rays, job.alone)] = static_cast<std::uint32_t>(ray);
-      add_to(&totals[0].stalled_fragments, walk.length() + 1, job.alone);
-    } else if (walk.commit()) {
-      next_place(&totals[0].open_rays, job.alone);
-    }
-  };
-  for_each(device, "classify by hash", rays.empty() ? job.surfaces.window.rays() : rays.size(),
-           classify, job.grain(1024));
+  const Index count = rays.empty() ? job.surfaces.window.rays() : rays.size();
+  if (job.states.empty() && job.finished.empty() && !job.attribute) {
+    for_each(device, "classify by hash", count,
+             HashClassifier<WalkMode::kPlain>{job, table, rays, stalled, totals.data()},
+             job.grain(1024));
+  } else {
+    for_each(device, "classify by hash", count,
+             HashClassifier<WalkMode::kGeneral>{job, table, rays, stalled, totals.data()},
+             job.grain(1024));
+  }
 }
 
 void classify_by_array(Device& device, const ClassifyJob& job, Span<ClassifyTotals> totals) {

@@ -110,7 +110,7 @@ Index find_unknowns(Device& device, const ClassifyJob& job, TableView table,
   std::uint32_t* count = count_buffer.data();
   const auto explore = [=] DEXEL_DEVICE(Index i) {
     ClaimingJudge judge{table, claims, unknowns, count, rays[i]};
-    Walk<ClaimingJudge, true>(job, rays[i], judge).run();
+    Walk<ClaimingJudge, WalkMode::kExploring>(job, rays[i], judge).run();
   };
   for_each(device, "find combinations", rays.size(), explore, job.grain(512));
   return dexel::min(unknowns.size(), download_one(device, count_buffer.span()));

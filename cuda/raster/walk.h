@@ -9,11 +9,16 @@
 
 namespace dexel::raster::DEXEL_BACKEND {
 
+enum class WalkMode {
+  kGeneral,
+  kPlain,      ///< For a job with no slabs, early exit or owners, as in slicing. It is much faster.
+  kExploring,  ///< Goes on past unknown combinations, and writes nothing.
+};
+
 /// A `Judge` has
 ///   void pass(const Membership&, bool back)            for each fragment, and
 ///   Verdict operator()(key, int end, int omitted)      for the combination, as in Unknown.
-/// The walk stops at the first kUnknown, unless it is only `kExploring`, when it writes nothing.
-template <class Judge, bool kExploring = false>
+template <class Judge, WalkMode kMode = WalkMode::kGeneral>
 class Walk {
  public:
   DEXEL_DEVICE Walk(const ClassifyJob& job, Index ray, Judge& judge)
@@ -23,13 +28,17 @@ class Walk {
         list_(job.fragments.data() + job.surfaces.starts[ray]),
         length_(static_cast<int>(job.surfaces.starts[ray + 1] - job.surfaces.starts[ray])),
         out_(job.surfaces.boundaries + job.surfaces.offset(ray)),
-        state_(job.states.empty() ? RayState{} : job.states[ray]) {}
+        state_{} {
+    if (in_slabs()) {
+      state_ = job.states[ray];
+    }
+  }
 
   DEXEL_DEVICE int length() const { return length_; }
 
   /// False if it met an unknown combination.
   DEXEL_DEVICE bool run() {
-    stopped_ = !job_.finished.empty() && job_.finished[ray_] != 0;
+    stopped_ = stops_early() && job_.finished[ray_] != 0;
     for (int i = 0; i < length_ && !stopped_; ++i) {
       const Fragment next = list_[i];
       if (state_.in_group != 0 && is_past_group(next.depth(), next.stretch()) && !close_group(i)) {
@@ -44,21 +53,20 @@ class Walk {
       state_.key += step_of(next);
       judge_.pass(job_.program.members[next.instance()], next.back());
     }
-    const int slab_end = job_.surfaces.window.depth1;
-    const bool complete = slab_end == kDepthLevels || is_past_group(slab_end, kMaxStretch);
+    const bool complete = is_last_slab() || is_past_group(job_.surfaces.window.depth1, kMaxStretch);
     return stopped_ || state_.in_group == 0 || !complete || close_group(length_);
   }
 
   /// Stores the result. Returns whether the ray ended inside a primitive.
   DEXEL_DEVICE bool commit() {
-    const bool ended = job_.surfaces.window.depth1 == kDepthLevels && !stopped_;
+    const bool ended = is_last_slab() && !stopped_;
     // Solid that never ends would light the rest of the row.
     const bool endless = ended && state_.solid != 0 && count_ > 0;
     job_.surfaces.counts[ray_] = count_ - (endless ? 1 : 0);
-    if (!job_.states.empty()) {
+    if (in_slabs()) {
       job_.states[ray_] = state_;
     }
-    if (!job_.finished.empty()) {
+    if (stops_early()) {
       job_.finished[ray_] = stopped_ ? 1 : 0;
     }
     return ended && state_.key != 0;
@@ -68,10 +76,20 @@ class Walk {
   // A group has a greatest length too, or a dense stack of faces would merge without end.
   static constexpr int kLongestGroup = 8;
 
+  DEXEL_DEVICE bool in_slabs() const { return kMode != WalkMode::kPlain && !job_.states.empty(); }
+  DEXEL_DEVICE bool stops_early() const {
+    return kMode != WalkMode::kPlain && !job_.finished.empty();
+  }
+  DEXEL_DEVICE bool is_last_slab() const {
+    return !in_slabs() || job_.surfaces.window.depth1 == kDepthLevels;
+  }
+
   DEXEL_DEVICE bool is_past_group(int depth, int stretch) const {
-    const int filter = job_.thinnest << dexel::min(stretch, state_.last.stretch());
-    return depth - state_.last.depth() >= filter ||
-           (depth - state_.first.depth()) / kLongestGroup >= job_.thinnest << kMaxStretch;
+    const int gap = depth - state_.last.depth();
+    const int longest_filter = job_.thinnest << kMaxStretch;
+    return gap >= longest_filter ||
+           gap >= job_.thinnest << dexel::min(stretch, state_.last.stretch()) ||
+           (depth - state_.first.depth()) / kLongestGroup >= longest_filter;
   }
 
   DEXEL_DEVICE std::uint64_t step_of(Fragment fragment) const {
@@ -88,7 +106,7 @@ class Walk {
   DEXEL_DEVICE bool close_group(int end) {
     const Verdict verdict = judge_(state_.key, end, -1);
     state_.in_group = 0;
-    if constexpr (kExploring) {
+    if constexpr (kMode == WalkMode::kExploring) {
       // Which groups are boundaries is not known yet, so all are tried for their owners.
       for (int i = group_start_; job_.attribute && end - group_start_ > 1 && i < end; ++i) {
         judge_(state_.key - step_of(list_[i]), end, i);
@@ -105,11 +123,11 @@ class Walk {
     // The outermost end of the group, so that a union keeps its exact extent.
     const Fragment place = state_.solid != 0 ? state_.first : state_.last;
     Fragment owner = place;
-    if (job_.attribute && !find_owner(end, verdict, owner)) {
+    if (kMode != WalkMode::kPlain && job_.attribute && !find_owner(end, verdict, owner)) {
       return false;
     }
     out_[count_++] = Fragment{owner.bits << 24 >> 24}.at_depth(place.depth());
-    stopped_ = !job_.finished.empty();
+    stopped_ = stops_early();
     return true;
   }
 
