@@ -4,5 +4,3 @@ dexel_library(optimize DEPENDS dexel_cast dexel_fem dexel_formats dexel_model)
 target_link_libraries(dexel_optimize PRIVATE Eigen3::Eigen PNG::PNG)
 # The hot loops are kernels, and full optimisation would only lengthen the build.
 target_compile_options(dexel_optimize PRIVATE -O2)
-set_source_files_properties(checkpoint.cpp design_file.cpp figures.cpp outputs.cpp problem_file.cpp
-  report.cpp scad.cpp PROPERTIES COMPILE_OPTIONS -O1)

@@ -47,8 +47,8 @@ Analysis analyze_density(Context& context, Structure& structure, double toleranc
   analysis.density = download(structure.device(), structure.density());
   if (const auto number = unsupported_case(problem, analysis.density)) {
     context.warn(
-        fmt::format("a load of \"{}\" is not joined to a support by solid elements, so "
-                    "the compliance is that of the void",
+        fmt::format("a load of \"{}\" is not joined to a support by solid elements: it "
+                    "hangs by their corners, or on the void alone",
                     problem.cases[*number].name));
   }
   analysis.response = structure.solve({}, tolerance);
