@@ -1,0 +1,1 @@
+dexel_library(cells EXACT DEPENDS dexel_runtime)

@@ -1,0 +1,49 @@
+// Builds proposed sequences in OpenCASCADE, compares them with the part, and keeps the best.
+#pragma once
+
+#include "host/reconstruct/reconstruct.h"
+#include "host/reconstruct/scorer.h"
+#include "host/solid/solid.h"
+
+namespace dexel::reconstruct {
+
+/// Only the Boolean check may report 1.
+inline constexpr double kBestInexactIou = 0.9999;
+
+class Referee {
+ public:
+  Referee(Context& context, cad::Modeler& modeler, const Target& target, Samples& samples,
+          Deadline deadline)
+      : context_(context),
+        modeler_(modeler),
+        target_(target),
+        samples_(samples),
+        deadline_(deadline) {}
+
+  /// Extrudes that OpenCASCADE cannot build to a valid solid are left out. Returns how many samples
+  /// were added at places where the solid is wrong.
+  int consider(const cad::Sequence& proposal);
+
+  const Result& best() const { return best_; }
+  /// The best, with the faces that it does not reproduce.
+  Result verdict();
+
+ private:
+  Result build(const cad::Sequence& proposal);
+  bool is_exact(const Result& result, int differences);
+
+  Context& context_;
+  cad::Modeler& modeler_;
+  const Target& target_;
+  Samples& samples_;
+  Deadline deadline_;
+  Result best_;
+  int steps_ = 0;
+  std::vector<Milestone> history_;
+};
+
+std::vector<MissedFace> missed_faces(Device& device, const Target& target, const Mesh& mesh);
+
+Solid solid_of(const Mesh& mesh, std::optional<Color> color = {});
+
+}  // namespace dexel::reconstruct

@@ -1,0 +1,1 @@
+dexel_tests(reconstruct PROGRAM DEPENDS dexel_reconstruct)
