@@ -1,0 +1,1 @@
+dexel_library(nn DEPENDS dexel_runtime)

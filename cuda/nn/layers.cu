@@ -1,0 +1,217 @@
+#include "cuda/nn/layers.h"
+#include "cuda/runtime/launch.h"
+
+namespace dexel::nn::DEXEL_BACKEND {
+namespace {
+
+constexpr float kLeak = 0.2F;
+constexpr float kLowest = -1e30F;
+/// Items a CPU thread takes at once, where each is one number, and where each is a row.
+constexpr Index kNumbersGrain = 1 << 16;
+constexpr Index kRowsGrain = 1024;
+
+DEXEL_DEVICE float raw_score(Span<const float> scores, Index row, Index column, int head) {
+  return scores[row * 2 * kHeads + head] + scores[column * 2 * kHeads + kHeads + head];
+}
+
+DEXEL_DEVICE float leaky(float value) {
+  return value > 0 ? value : kLeak * value;
+}
+
+/// Zero for what is negligible: subnormal numbers would slow every product after them.
+DEXEL_DEVICE float small_exp(float value) {
+  return value < -30 ? 0 : expf(value);
+}
+
+/// log(sum(exp)) of a group's logits that have at least the mark `least`. A whole warp calls it.
+DEXEL_DEVICE float log_mass(Choices choices, Span<const float> logits, Index group, Mark least) {
+  const int first = choices.starts[group] + lane();
+  const int last = choices.starts[group + 1];
+  float top = kLowest;
+  for (int i = first; i < last; i += kWarp) {
+    top = choices.marks[i] >= least ? dexel::max(top, logits[i]) : top;
+  }
+  top = warp_max(top);
+  float mass = 0;
+  for (int i = first; i < last; i += kWarp) {
+    mass += choices.marks[i] >= least ? small_exp(logits[i] - top) : 0;
+  }
+  return top + logf(warp_sum(mass));
+}
+
+}  // namespace
+
+void repeat_row(Device& device, Span<const float> row, Span<float> matrix) {
+  const auto fill = [=] DEXEL_DEVICE(Index i) {
+    for (Index j = lane(); j < row.size(); j += kWarp) {
+      matrix[i * row.size() + j] = row[j];
+    }
+  };
+  for_each_warp(device, "bias", matrix.size() / row.size(), fill, kRowsGrain);
+}
+
+void add(Device& device, Span<const float> first, Span<const float> second, Span<float> result) {
+  const auto apply = [=] DEXEL_DEVICE(Index i) { result[i] = first[i] + second[i]; };
+  for_each(device, "add", result.size(), apply, kNumbersGrain);
+}
+
+void relu(Device& device, Span<const float> in, Span<float> out) {
+  const auto apply = [=] DEXEL_DEVICE(Index i) { out[i] = dexel::max(in[i], 0.0F); };
+  for_each(device, "relu", out.size(), apply, kNumbersGrain);
+}
+
+void relu_backward(Device& device, Span<const float> out, Span<const float> d_out,
+                   Span<float> d_in) {
+  const auto apply = [=] DEXEL_DEVICE(Index i) {
+    const float passed = d_out[i];
+    d_in[i] += out[i] > 0 ? passed : 0;
+  };
+  for_each(device, "relu backward", out.size(), apply, kNumbersGrain);
+}
+
+// A warp takes a row, so it reads each neighbour's row in one piece.
+void propagate(Device& device, SparseRows matrix, int width, Span<const float> in,
+               Span<float> out) {
+  const auto gather = [=] DEXEL_DEVICE(Index row) {
+    for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+      const float weight = matrix.weights[k];
+      const Index from = Index{matrix.columns[k]} * width;
+      for (int j = lane(); j < width; j += kWarp) {
+        out[row * width + j] += weight * in[from + j];
+      }
+    }
+  };
+  for_each_warp(device, "propagate", matrix.starts.size() - 1, gather, kRowsGrain);
+}
+
+void attention_shares(Device& device, SparseRows graph, Span<const float> scores,
+                      Span<float> shares) {
+  const auto softmax = [=] DEXEL_DEVICE(Index item) {
+    const Index row = item / kHeads;
+    const int head = static_cast<int>(item % kHeads);
+    const Index first = graph.starts[row];
+    const Index last = graph.starts[row + 1];
+    float top = kLowest;
+    for (Index k = first; k < last; ++k) {
+      top = dexel::max(top, leaky(raw_score(scores, row, graph.columns[k], head)));
+    }
+    float mass = 0;
+    for (Index k = first; k < last; ++k) {
+      const float share = small_exp(leaky(raw_score(scores, row, graph.columns[k], head)) - top);
+      shares[k * kHeads + head] = share;
+      mass += share;
+    }
+    for (Index k = first; k < last; ++k) {
+      shares[k * kHeads + head] /= mass;
+    }
+  };
+  for_each(device, "attention shares", (graph.starts.size() - 1) * kHeads, softmax);
+}
+
+void propagate_heads(Device& device, SparseRows graph, Span<const int> origins,
+                     Span<const float> shares, int width, Span<const float> in, Span<float> out) {
+  // Column j belongs to head j % kHeads.
+  const auto gather = [=] DEXEL_DEVICE(Index row) {
+    for (int k = graph.starts[row]; k < graph.starts[row + 1]; ++k) {
+      const Index entry = origins.empty() ? k : origins[k];
+      const Index from = Index{graph.columns[k]} * width;
+      for (int j = lane(); j < width; j += kWarp) {
+        out[row * width + j] += shares[entry * kHeads + j % kHeads] * in[from + j];
+      }
+    }
+  };
+  for_each_warp(device, "propagate heads", graph.starts.size() - 1, gather, kRowsGrain);
+}
+
+// With a the shares and g_ij = d_out_i . in_j, the gradient of the raw score of (i, j) is
+// leaky' a_ij (g_ij - sum_k a_ik g_ik). A node's scores collect it over its row and its column.
+void attention_backward(Device& device, SparsePair graph, Span<const float> scores,
+                        Span<const float> shares, int width, Span<const float> in,
+                        Span<const float> d_out, Span<float> d_scores) {
+  Buffer<float> scratch(device, shares.size());
+  const Span<float> d_raw = scratch;
+  const SparseRows rows = graph.forward;
+  const auto along_rows = [=] DEXEL_DEVICE(Index item) {
+    const Index row = item / kHeads;
+    const int head = static_cast<int>(item % kHeads);
+    float mean = 0;
+    for (Index k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
+      const Index from = Index{rows.columns[k]} * width;
+      float product = 0;
+      for (int j = head; j < width; j += kHeads) {
+        product += d_out[row * width + j] * in[from + j];
+      }
+      d_raw[k * kHeads + head] = product;
+      mean += shares[k * kHeads + head] * product;
+    }
+    float total = 0;
+    for (Index k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
+      const float slope = raw_score(scores, row, rows.columns[k], head) > 0 ? 1 : kLeak;
+      const float value = slope * shares[k * kHeads + head] * (d_raw[k * kHeads + head] - mean);
+      d_raw[k * kHeads + head] = value;
+      total += value;
+    }
+    d_scores[row * 2 * kHeads + head] += total;
+  };
+  const auto along_columns = [=] DEXEL_DEVICE(Index item) {
+    const Index column = item / kHeads;
+    const int head = static_cast<int>(item % kHeads);
+    float total = 0;
+    for (int k = graph.transposed.starts[column]; k < graph.transposed.starts[column + 1]; ++k) {
+      total += d_raw[Index{graph.origins[k]} * kHeads + head];
+    }
+    d_scores[column * 2 * kHeads + kHeads + head] += total;
+  };
+  const Index items = (rows.starts.size() - 1) * kHeads;
+  for_each(device, "attention backward rows", items, along_rows);
+  for_each(device, "attention backward columns", items, along_columns);
+}
+
+void cross_entropy(Device& device, Choices choices, Span<const float> logits, float scale,
+                   Span<float> d_logits, Span<double> total) {
+  const Index groups = choices.starts.size() - 1;
+  Buffer<float> scratch(device, groups);
+  const Span<float> losses = scratch;
+  const auto judge = [=] DEXEL_DEVICE(Index group) {
+    const float allowed = log_mass(choices, logits, group, Mark::kAllowed);
+    const float right = log_mass(choices, logits, group, Mark::kRight);
+    for (int i = choices.starts[group] + lane(); i < choices.starts[group + 1]; i += kWarp) {
+      const Mark mark = choices.marks[i];
+      d_logits[i] = scale * ((mark >= Mark::kAllowed ? small_exp(logits[i] - allowed) : 0) -
+                             (mark == Mark::kRight ? small_exp(logits[i] - right) : 0));
+    }
+    if (lane() == 0) {
+      losses[group] = scale * (allowed - right);
+    }
+  };
+  for_each_warp(device, "cross entropy", groups, judge, kRowsGrain);
+  const auto add_up = [=] DEXEL_DEVICE(Index) {
+    double part = 0;
+    for (Index group = lane(); group < groups; group += kWarp) {
+      part += losses[group];
+    }
+    part = warp_sum(part);
+    if (lane() == 0) {
+      total[0] += part;
+    }
+  };
+  for_each_warp(device, "total loss", 1, add_up);
+}
+
+void adam(Device& device, AdamStep step, Span<float> gradient, Span<float> first,
+          Span<float> second, Span<float> parameters) {
+  const auto update = [=] DEXEL_DEVICE(Index i) {
+    const float slope = gradient[i];
+    const float mean = slope + AdamStep::kFirstDecay * (first[i] - slope);
+    const float square = slope * slope + AdamStep::kSecondDecay * (second[i] - slope * slope);
+    parameters[i] -= step.rate * (mean / step.first_correction) /
+                     (sqrtf(square / step.second_correction) + AdamStep::kEpsilon);
+    // A unit that never fires would let its moments decay into slow subnormal numbers.
+    first[i] = fabsf(mean) < 1e-30F ? 0 : mean;
+    second[i] = square < 1e-30F ? 0 : square;
+    gradient[i] = 0;
+  };
+  for_each(device, "adam", parameters.size(), update, kNumbersGrain);
+}
+
+}  // namespace dexel::nn::DEXEL_BACKEND

@@ -1,0 +1,1 @@
+dexel_tests(agent PROGRAM DEPENDS dexel_agent)

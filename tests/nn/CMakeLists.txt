@@ -1,0 +1,1 @@
+dexel_tests(nn DEPENDS dexel_nn)
