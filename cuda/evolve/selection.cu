@@ -27,7 +27,7 @@ struct Stages {
   DEXEL_DEVICE float& value(int objective, int member) const {
     return values[objective * padded + member];
   }
-  /// Bit b says that member 32 * word + b dominates `member`.
+  /// Bit b says that member 32 * word + b is no worse than `member` in any objective.
   DEXEL_DEVICE std::uint32_t& dominator_word(int member, int word) const {
     return dominators[(Index{member / kTile} * words + word) * kTile + member % kTile];
   }
@@ -40,52 +40,49 @@ void pad_objectives(Device& device, const Selection in, const Stages s) {
     if (i < s.niche_heads.size()) {
       s.niche_heads[i] = -1;
     }
+    // Adding zero turns -0 into 0, whose differences have the right sign.
     for (int k = 0; k < kMaxObjectives && i < s.padded; ++k) {
       const bool used = k < in.objective_count;
-      s.value(k, i) = i >= s.members ? kHuge : (used ? in.objectives[k * s.members + i] : 0);
+      s.value(k, i) = i >= s.members ? kHuge : (used ? in.objectives[k * s.members + i] + 0.0F : 0);
     }
   });
 }
 
 template <int kRows>
 DEXEL_DEVICE void compare_with_word(const Stages& s, int first, int word) {
+  // Several members at a time, so that a lane's own values stay in registers.
+  constexpr int kAtOnce = 4;
   float mine[kRows][kLanes];
-  std::uint32_t no_worse[kLanes];
-  std::uint32_t differs[kLanes];
+  std::uint32_t bits[kLanes];
   for (int l = 0; l < kLanes; ++l) {
-    no_worse[l] = 0;
-    differs[l] = 0;
+    bits[l] = 0;
     for (int k = 0; k < kRows; ++k) {
       mine[k][l] = s.value(k, first + l);
     }
   }
-  // An earlier member dominates even when it is equal, so its words need only half the tests.
-  const bool all_earlier = 32 * word + 32 <= first;
-  for (int bit = 0; bit < 32; ++bit) {
-    const int other = 32 * word + bit;
-    const std::uint32_t mask = 1U << bit;
-    float theirs[kRows];
-    for (int k = 0; k < kRows; ++k) {
-      theirs[k] = s.value(k, other);
+  for (int bit = 0; bit < 32; bit += kAtOnce) {
+    float theirs[kAtOnce][kRows];
+    for (int j = 0; j < kAtOnce; ++j) {
+      for (int k = 0; k < kRows; ++k) {
+        theirs[j][k] = s.value(k, 32 * word + bit + j);
+      }
     }
     for (int l = 0; l < kLanes; ++l) {
-      std::uint32_t all = mask;
-      for (int k = 0; k < kRows; ++k) {
-        all &= theirs[k] <= mine[k][l] ? ~0U : 0U;
+      std::uint32_t worse = bits[l] >> kAtOnce;
+      for (int j = 0; j < kAtOnce; ++j) {
+        // The sign of a difference says that the other member is worse.
+        std::uint32_t signs = 0;
+        for (int k = 0; k < kRows; ++k) {
+          signs |= bit_cast<std::uint32_t>(mine[k][l] - theirs[j][k]);
+        }
+        worse |= (signs & 0x80000000U) >> (kAtOnce - 1 - j);
       }
-      no_worse[l] |= all;
-    }
-    for (int l = 0; l < kLanes && !all_earlier; ++l) {
-      std::uint32_t any = other < first + l ? ~0U : 0U;
-      for (int k = 0; k < kRows; ++k) {
-        any |= theirs[k] < mine[k][l] ? ~0U : 0U;
-      }
-      differs[l] |= any & mask;
+      bits[l] = worse;
     }
   }
   std::uint32_t* out = &s.dominator_word(first, word);
   for (int l = 0; l < kLanes; ++l) {
-    out[l] = no_worse[l] & (all_earlier ? ~0U : differs[l]);
+    out[l] = ~bits[l];
   }
 }
 
@@ -103,6 +100,18 @@ void find_dominators(Device& device, int objective_count, const Stages s) {
         }
       },
       128);
+}
+
+/// Among the unranked members of one word. An equal member counts only if it comes earlier.
+DEXEL_DEVICE bool has_dominator(const Stages& s, int i, int word) {
+  std::uint32_t bits = s.dominator_word(i, word) & s.unranked[word];
+  for (; bits != 0; bits &= bits - 1) {
+    const int j = 32 * word + lowest_bit(bits);
+    if (j < i || (s.dominator_word(j, i / 32) >> (i % 32) & 1U) == 0) {
+      return true;
+    }
+  }
+  return false;
 }
 
 /// Peels layers off until there are enough survivors. The unranked set only shrinks, so each
@@ -131,7 +140,7 @@ DEXEL_DEVICE void peel_layers(const Selection& in, const Stages& s) {
       if (word == s.words) {
         continue;
       }
-      while (word < s.words && (s.dominator_word(i, word) & s.unranked[word]) == 0) {
+      while (word < s.words && !has_dominator(s, i, word)) {
         ++word;
       }
       s.cursors[i] = word;
@@ -226,42 +235,50 @@ DEXEL_DEVICE void find_frame(const Selection& in, const Stages& s) {
   }
 }
 
-/// The nearest direction is the one with the largest projection.
-DEXEL_DEVICE void associate(const Selection& in, const Stages& s, int first) {
-  float point[kMaxObjectives][kLanes];
-  float longest[kLanes];
-  int nearest[kLanes];
-  for (int l = 0; l < kLanes; ++l) {
-    longest[l] = -1;
-    nearest[l] = 0;
-    for (int k = 0; k < kMaxObjectives; ++k) {
-      const float scaled = (s.value(k, first + l) - s.frame[k]) * s.frame[kMaxObjectives + k];
-      point[k][l] = dexel::min(scaled, 1e15F);
+/// The directions are the whole-numbered points whose coordinates add up to `divisions`. The
+/// nearest in angle is one of the few around the member's own place among them.
+DEXEL_DEVICE void associate(const Selection& in, const Stages& s, int i) {
+  constexpr int kWindow = 4;
+  float point[kMaxObjectives];
+  float sum = 1e-20F;
+  for (int k = 0; k < kMaxObjectives; ++k) {
+    point[k] = dexel::min((s.value(k, i) - s.frame[k]) * s.frame[kMaxObjectives + k], 1e12F);
+    sum += point[k];
+  }
+  // The last objective takes what the others leave, and those beyond it are zero.
+  float last = 0;
+  int low[kMaxObjectives - 1];
+  int high[kMaxObjectives - 1];
+  for (int k = 0; k < kMaxObjectives; ++k) {
+    last = k == in.objective_count - 1 ? point[k] : last;
+    if (k < kMaxObjectives - 1) {
+      const int place = static_cast<int>(point[k] / sum * static_cast<float>(in.divisions));
+      low[k] = k < in.objective_count - 1 ? dexel::max(place - 1, 0) : 0;
+      high[k] = k < in.objective_count - 1 ? place - 1 + kWindow : 1;
+      point[k] = k < in.objective_count - 1 ? point[k] : 0;
     }
   }
-  for (int niche = 0; niche < s.niche_heads.size(); ++niche) {
-    const float* direction = &in.directions[kMaxObjectives * niche];
-    for (int l = 0; l < kLanes; ++l) {
-      const float projection = point[0][l] * direction[0] + point[1][l] * direction[1] +
-                               point[2][l] * direction[2] + point[3][l] * direction[3];
-      nearest[l] = projection > longest[l] ? niche : nearest[l];
-      longest[l] = projection > longest[l] ? projection : longest[l];
-    }
-  }
-  for (int l = 0; l < kLanes && first + l < s.members; ++l) {
-    const int i = first + l;
-    if (in.layers[i] != kUnranked) {
-      float distance = 0;
-      for (int k = 0; k < kMaxObjectives; ++k) {
-        const float offset =
-            point[k][l] - longest[l] * in.directions[kMaxObjectives * nearest[l] + k];
-        distance += offset * offset;
+  float least = kHuge;
+  int niche = 0;
+  for (int c = low[2]; c < high[2]; ++c) {
+    for (int b = low[1]; b < high[1]; ++b) {
+      for (int a = low[0]; a < high[0] && a + b + c <= in.divisions; ++a) {
+        const float w[] = {static_cast<float>(a), static_cast<float>(b), static_cast<float>(c),
+                           static_cast<float>(in.divisions - a - b - c)};
+        const float along = (point[0] * w[0] + point[1] * w[1] + point[2] * w[2] + last * w[3]) /
+                            (w[0] * w[0] + w[1] * w[1] + w[2] * w[2] + w[3] * w[3]);
+        const float off[] = {point[0] - along * w[0], point[1] - along * w[1],
+                             point[2] - along * w[2], last - along * w[3]};
+        const float distance =
+            off[0] * off[0] + off[1] * off[1] + off[2] * off[2] + off[3] * off[3];
+        niche = distance < least ? a + (in.divisions + 1) * (b + (in.divisions + 1) * c) : niche;
+        least = dexel::min(least, distance);
       }
-      s.niches[i] = nearest[l];
-      s.distances[i] = in.layers[i] < s.last_layer[0] ? -1 : distance;
-      s.niche_links[i] = atomic_exchange(&s.niche_heads[nearest[l]], i);
     }
   }
+  s.niches[i] = niche;
+  s.distances[i] = in.layers[i] < s.last_layer[0] ? -1 : least;
+  s.niche_links[i] = atomic_exchange(&s.niche_heads[niche], i);
 }
 
 /// Niching takes a member from the emptiest niche, again and again. A member's turn is therefore
@@ -316,7 +333,11 @@ void select_survivors(Device& device, const Selection& selection) {
   Buffer<int> cursors(device, padded);
   Buffer<int> last_layer(device, 1);
   Buffer<float> frame(device, Index{2} * kMaxObjectives);
-  Buffer<int> niche_heads(device, in.directions.size() / kMaxObjectives);
+  Index niche_count = 1;
+  for (int k = 1; k < in.objective_count; ++k) {
+    niche_count *= in.divisions + 1;
+  }
+  Buffer<int> niche_heads(device, niche_count);
   Buffer<int> niche_links(device, padded);
   Buffer<int> niches(device, padded);
   Buffer<float> distances(device, padded);
@@ -330,9 +351,11 @@ void select_survivors(Device& device, const Selection& selection) {
     peel_layers(in, s);
     find_frame(in, s);
   });
-  for_each(
-      device, "select: associate", padded / kLanes,
-      [=] DEXEL_DEVICE(Index block) { associate(in, s, static_cast<int>(block) * kLanes); }, 4);
+  for_each(device, "select: associate", in.members, [=] DEXEL_DEVICE(Index i) {
+    if (in.layers[i] != kUnranked) {
+      associate(in, s, static_cast<int>(i));
+    }
+  });
   for_each(device, "select: niche", padded,
            [=] DEXEL_DEVICE(Index i) { s.keys[i] = turn_of(in, s, static_cast<int>(i)); });
   for_each(

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "cuda/runtime/kernel.h"
 
@@ -19,8 +18,8 @@ struct Selection {
   int objective_count = 0;
   /// Objective k of member i is at k * members + i. Lower is better.
   Span<const float> objectives;
-  /// Unit vectors, kMaxObjectives floats each.
-  Span<const float> directions;
+  /// Of each axis, for Das and Dennis' evenly spaced reference directions.
+  int divisions = 1;
   std::uint64_t seed = 0;
 
   /// Receives the members that survive, as many as it holds.
@@ -32,7 +31,17 @@ struct Selection {
 
 DEXEL_KERNEL(select_survivors, void(Device& device, const Selection& selection));
 
-/// Das and Dennis' evenly spaced directions: the finest set with at most `most` of them.
-std::vector<float> reference_directions(int objective_count, int most);
+/// The most divisions that give no more than `directions` directions, and at least one.
+inline int divisions_for(int objective_count, int directions) {
+  for (int divisions = 1;; ++divisions) {
+    Index finer = 1;
+    for (int k = 1; k < objective_count; ++k) {
+      finer = finer * (divisions + 1 + k) / k;
+    }
+    if (objective_count == 1 || finer > directions) {
+      return divisions;
+    }
+  }
+}
 
 }  // namespace dexel::evolve

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 
 #include "cuda/evolve/hash.h"
@@ -27,10 +28,10 @@ Selected select_on(Device& device, const Points& points, int keep, int direction
     }
   }
   const Buffer<float> objectives = upload(device, rows);
-  const Buffer<float> reference = upload(device, reference_directions(dimensions, directions));
   Buffer<int> survivors(device, keep);
   Buffer<int> layers(device, count);
-  select_survivors(device, {count, dimensions, objectives, reference, 7, survivors, layers});
+  select_survivors(device, {count, dimensions, objectives, divisions_for(dimensions, directions), 7,
+                            survivors, layers});
   return {download(device, survivors), download(device, layers)};
 }
 
@@ -101,13 +102,33 @@ TEST(SelectionKernel, BothDevicesChooseAlike) {
             select_on(testing::cpu_device(), points, 150, 91).survivors);
 }
 
-TEST(Selection, DirectionsAreDasAndDennisPointsOfUnitLength) {
-  const std::vector<float> directions = reference_directions(3, 100);
-  ASSERT_EQ(directions.size(), 91U * kMaxObjectives);
-  for (std::size_t d = 0; d < directions.size(); d += kMaxObjectives) {
-    EXPECT_NEAR(std::hypot(directions[d], directions[d + 1], directions[d + 2]), 1, 1e-6);
-    EXPECT_EQ(directions[d + 3], 0);
+TEST(SelectionKernel, EachNicheKeepsTheMemberThatIsNearestInAngle) {
+  // Points on a sphere dominate none of each other, and the axes among them fix the frame.
+  Points points = random_points(400, 3, 100'000);
+  points.insert(points.end(), {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}});
+  std::map<int, std::pair<double, int>> nearest;
+  for (int i = 0; i < std::ssize(points); ++i) {
+    std::vector<float>& p = points[i];
+    const float norm = std::hypot(p[0], p[1], p[2]);
+    p = {p[0] / norm, p[1] / norm, p[2] / norm};
+    std::pair<double, int> best;
+    for (int a = 0; a <= 12; ++a) {
+      for (int b = 0, c = 12 - a; c >= 0; ++b, --c) {
+        const double along = (1.0 * p[0] * a + 1.0 * p[1] * b + 1.0 * p[2] * c) /
+                             std::hypot(1.0 * p[0], 1.0 * p[1], 1.0 * p[2]);
+        best = std::max(best, {along / std::hypot(a, b, c), 13 * a + b});
+      }
+    }
+    nearest[best.second] = std::max(nearest[best.second], {best.first, i});
   }
+  std::set<int> expected;
+  for (const auto& [niche, member] : nearest) {
+    expected.insert(member.second);
+  }
+  EXPECT_EQ(divisions_for(3, 100), 12);
+  const std::vector<int> found =
+      select_on(testing::device(), points, static_cast<int>(expected.size()), 91).survivors;
+  EXPECT_EQ(std::set(found.begin(), found.end()), expected);
 }
 
 }  // namespace

@@ -38,8 +38,7 @@ class Extraction {
         flat_(device, factory, graph),
         max_nodes_(flat_.view().max_nodes),
         objective_count_(static_cast<int>(objectives_of(front.goals(), {}).size())),
-        directions_(
-            upload(device, evolve::reference_directions(objective_count_, settings.population))) {
+        divisions_(evolve::divisions_for(objective_count_, settings.population)) {
     send_front();
   }
 
@@ -145,7 +144,7 @@ class Extraction {
   void select(Generation& from, Generation& to) {
     Buffer<int> survivors(device_, to.view.size);
     evolve::select_survivors(
-        device_, {2 * from.view.size, objective_count_, from.objectives, directions_,
+        device_, {2 * from.view.size, objective_count_, from.objectives, divisions_,
                   evolve::mix(~settings_.seed, result_.generations), survivors, from.layers});
     evolve::keep_survivors(device_, max_nodes_, from.view, survivors, to.view);
   }
@@ -174,7 +173,7 @@ class Extraction {
   DeviceGraph flat_;
   int max_nodes_;
   int objective_count_;
-  Buffer<float> directions_;
+  int divisions_;
   Buffer<evolve::Outcome> known_;
   Extracted result_;
 };
