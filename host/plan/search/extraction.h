@@ -36,7 +36,7 @@ Extracted extract(Device& device, const AtomFactory& factory, const EGraph& grap
 class Stagnation {
  public:
   int update(double hypervolume) {
-    const bool grew = hypervolume > best_ * (1 + 1e-4);
+    const bool grew = hypervolume > best_ * (1 + 1e-6);
     best_ = grew ? hypervolume : best_;
     return rounds_ = grew ? 0 : rounds_ + 1;
   }

@@ -29,7 +29,7 @@ int count_parts(const Design& design) {
 /// A time limit also covers writing the plans out.
 SearchSettings with_time_to_write(SearchSettings settings, const Design& design) {
   settings.deadline =
-      Deadline(0.95 * settings.deadline.seconds_left() - 0.1 - 1e-4 * count_parts(design));
+      Deadline(0.95 * settings.deadline.seconds_left() - 0.1 - 2e-4 * count_parts(design));
   return settings;
 }
 

@@ -14,14 +14,14 @@ body{font:14px/1.45 system-ui,Helvetica,Arial,sans-serif;color:#1d2329;backgroun
 h1{font-size:24px;margin:0} h2{font-size:19px;margin:28px 0 2px;border-top:2px solid #1d2329;padding-top:10px}
 h3{font-size:15px;margin:20px 0 6px;break-after:avoid} p{margin:4px 0} .note{color:#5b636b}
 table{border-collapse:collapse;width:100%} tr{break-inside:avoid}
-th,td{padding:3px 8px;text-align:left;vertical-align:top;border-bottom:1px solid #dfe2e5;overflow-wrap:anywhere}
-th{font-size:12px;color:#5b636b;overflow-wrap:normal} .n{text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums}
+th,td{padding:3px 8px;text-align:left;vertical-align:top;border-bottom:1px solid #dfe2e5;overflow-wrap:break-word}
+th{font-size:12px;color:#5b636b} .n{text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums}
 .side{display:flex;flex-wrap:wrap;gap:8px 24px;align-items:flex-start;margin-top:12px} .side>div{flex:1 1 380px}
 .plot{flex:0 1 420px;font-size:12px} .grid{stroke:#e3e6e9} svg .point{fill:#fff;font-size:10px;text-anchor:middle}
 a.chosen circle{stroke:#e07a00;stroke-width:4} tr.chosen{background:#fff1dc} tr[data-plan]{cursor:pointer}
 .assembly{max-width:100%} .diagram{display:block;width:100%;break-inside:avoid}
 tr.set td{border-top:1.5px solid #8a9299} .same{color:#8a9299} .warning{background:#fff6e0;padding:4px 10px}
-@media print{body{margin:0;max-width:none;font-size:11px} nav,.links{display:none} h2{margin-top:8px}
+@media print{body{margin:0;max-width:none;font-size:11px} nav.side,.links{display:none} h2{margin-top:8px}
 *{print-color-adjust:exact;-webkit-print-color-adjust:exact} section+section:not([data-only]){break-before:page}}
 )css";
 
