@@ -1,0 +1,1 @@
+dexel_benchmark(plan DEPENDS dexel_plan)
