@@ -183,16 +183,22 @@ DEXEL_DEVICE bool solve_plane(float (&rows)[kMaxObjectives][kMaxObjectives], int
   return sound;
 }
 
-/// The member of the first layer that lies closest along `axis`.
+/// A member's objectives, or from `members` on those of an earlier selection's extreme points.
+DEXEL_DEVICE float candidate_value(const Selection& in, const Stages& s, int k, int i) {
+  return i < s.members ? s.value(k, i) : in.memory[0].extremes[i - s.members][k];
+}
+
+/// Of the first layer and the earlier extreme points, the one that lies closest along `axis`.
 DEXEL_DEVICE int extreme_member(const Selection& in, const Stages& s, const float* ideal,
                                 const float* scale, int axis) {
+  const int candidates = s.members + (in.memory[0].filled != 0 ? in.objective_count : 0);
   float least = kHuge;
-  int best = s.members;
-  for (int i = lane(); i < s.members; i += kWarp) {
-    if (in.layers[i] == 0) {
+  int best = candidates;
+  for (int i = lane(); i < candidates; i += kWarp) {
+    if (i >= s.members || in.layers[i] == 0) {
       float achievement = 0;
       for (int k = 0; k < in.objective_count; ++k) {
-        const float scaled = (s.value(k, i) - ideal[k]) * scale[k];
+        const float scaled = (candidate_value(in, s, k, i) - ideal[k]) * scale[k];
         const float weighted = k == axis ? scaled : (scaled < 1e-3F ? 0 : scaled * 1e6F);
         achievement = dexel::max(achievement, weighted);
       }
@@ -201,37 +207,49 @@ DEXEL_DEVICE int extreme_member(const Selection& in, const Stages& s, const floa
     }
   }
   const float overall = warp_min(least);
-  return warp_min(least == overall ? best : s.members);
+  return warp_min(least == overall ? best : candidates);
 }
 
 /// Finds the ideal point and the intercepts. Where the extreme points span no plane, the first
 /// layer's worst values stand in.
 DEXEL_DEVICE void find_frame(const Selection& in, const Stages& s) {
-  float ideal[kMaxObjectives] = {};
+  SelectionMemory next{};
+  next.filled = 1;
   float scale[kMaxObjectives] = {};
+  float widest[kMaxObjectives] = {};
   for (int k = 0; k < in.objective_count; ++k) {
-    float low = kHuge;
+    float low = in.memory[0].filled != 0 ? in.memory[0].ideal[k] : kHuge;
     float high = -kHuge;
+    float worst = -kHuge;
     for (int i = lane(); i < s.members; i += kWarp) {
       low = dexel::min(low, s.value(k, i));
       high = in.layers[i] == 0 ? dexel::max(high, s.value(k, i)) : high;
+      worst = dexel::max(worst, s.value(k, i));
     }
-    ideal[k] = warp_min(low);
-    const float range = warp_max(high) - ideal[k];
-    scale[k] = 1 / (range > 1e-12F ? range : dexel::max(1e-6F, dexel::max(ideal[k], -ideal[k])));
+    low = warp_min(low);
+    next.ideal[k] = low;
+    const float range = warp_max(high) - low;
+    scale[k] = 1 / (range > 1e-12F ? range : dexel::max(1e-6F, dexel::max(low, -low)));
+    widest[k] = dexel::max(1.0F, (warp_max(worst) - low) * scale[k]);
   }
   float extremes[kMaxObjectives][kMaxObjectives] = {};
   for (int axis = 0; axis < in.objective_count; ++axis) {
-    const int member = extreme_member(in, s, ideal, scale, axis);
+    const int member = extreme_member(in, s, next.ideal, scale, axis);
     for (int k = 0; k < in.objective_count; ++k) {
-      extremes[axis][k] = (s.value(k, member) - ideal[k]) * scale[k];
+      next.extremes[axis][k] = candidate_value(in, s, k, member);
+      extremes[axis][k] = (next.extremes[axis][k] - next.ideal[k]) * scale[k];
     }
   }
   float plane[kMaxObjectives] = {};
   const bool has_plane = solve_plane(extremes, in.objective_count, plane);
-  for (int k = 0; k < kMaxObjectives && lane() == 0; ++k) {
-    s.frame[k] = ideal[k];
-    s.frame[kMaxObjectives + k] = scale[k] * (has_plane ? dexel::max(plane[k], 1.0F) : 1);
+  warp_sync();
+  if (lane() == 0) {
+    in.memory[0] = next;
+    for (int k = 0; k < kMaxObjectives; ++k) {
+      const bool used = has_plane && k < in.objective_count;
+      s.frame[k] = next.ideal[k];
+      s.frame[kMaxObjectives + k] = scale[k] * (used ? dexel::max(plane[k], 1 / widest[k]) : 1);
+    }
   }
 }
 

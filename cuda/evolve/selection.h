@@ -13,6 +13,13 @@ inline constexpr int kMaxMembers = 32768;
 /// The layer of a member that is worse than every survivor's.
 inline constexpr int kUnranked = INT32_MAX;
 
+/// What one selection hands to the next, so that the niches hold still. It starts as zeros.
+struct SelectionMemory {
+  int filled;
+  float ideal[kMaxObjectives];
+  float extremes[kMaxObjectives][kMaxObjectives];
+};
+
 struct Selection {
   int members = 0;
   int objective_count = 0;
@@ -27,6 +34,7 @@ struct Selection {
   /// Receives each member's Pareto layer. Of equal members, the first dominates the others, so
   /// that copies do not crowd out the rest.
   Span<int> layers;
+  Span<SelectionMemory> memory;  ///< One element.
 };
 
 DEXEL_KERNEL(select_survivors, void(Device& device, const Selection& selection));

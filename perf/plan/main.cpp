@@ -115,6 +115,7 @@ void compare_with_nested(Context& context, const char* path) {
 /// A request is four ints (members, objectives, survivors, directions) and the objectives as
 /// floats, one objective after another. The answer is the seconds as a double, and the survivors.
 void serve_selections(Device& device) {
+  Buffer<evolve::SelectionMemory> memory = zeros<evolve::SelectionMemory>(device, 1);
   std::array<int, 4> sizes{};
   for (std::uint64_t seed = 1; std::fread(sizes.data(), sizeof(int), 4, stdin) == 4; ++seed) {
     const auto [members, objective_count, keep, direction_count] = sizes;
@@ -123,12 +124,15 @@ void serve_selections(Device& device) {
       throw Error("the request is cut short");
     }
     const int divisions = evolve::divisions_for(objective_count, direction_count);
+    if (members == keep) {
+      clear(device, memory.span());  // The first generation of a new run.
+    }
     const Stopwatch watch;
     const Buffer<float> objectives = upload(device, values);
     Buffer<int> survivors(device, keep);
     Buffer<int> layers(device, members);
     evolve::select_survivors(
-        device, {members, objective_count, objectives, divisions, seed, survivors, layers});
+        device, {members, objective_count, objectives, divisions, seed, survivors, layers, memory});
     const std::vector<int> chosen = download(device, survivors);
     const double seconds = watch.seconds();
     std::fwrite(&seconds, sizeof(seconds), 1, stdout);

@@ -30,8 +30,9 @@ Selected select_on(Device& device, const Points& points, int keep, int direction
   const Buffer<float> objectives = upload(device, rows);
   Buffer<int> survivors(device, keep);
   Buffer<int> layers(device, count);
+  Buffer<SelectionMemory> memory = zeros<SelectionMemory>(device, 1);
   select_survivors(device, {count, dimensions, objectives, divisions_for(dimensions, directions), 7,
-                            survivors, layers});
+                            survivors, layers, memory});
   return {download(device, survivors), download(device, layers)};
 }
 

@@ -144,8 +144,9 @@ class Extraction {
   void select(Generation& from, Generation& to) {
     Buffer<int> survivors(device_, to.view.size);
     evolve::select_survivors(
-        device_, {2 * from.view.size, objective_count_, from.objectives, divisions_,
-                  evolve::mix(~settings_.seed, result_.generations), survivors, from.layers});
+        device_,
+        {2 * from.view.size, objective_count_, from.objectives, divisions_,
+         evolve::mix(~settings_.seed, result_.generations), survivors, from.layers, memory_});
     evolve::keep_survivors(device_, max_nodes_, from.view, survivors, to.view);
   }
 
@@ -174,6 +175,7 @@ class Extraction {
   int max_nodes_;
   int objective_count_;
   int divisions_;
+  Buffer<evolve::SelectionMemory> memory_ = zeros<evolve::SelectionMemory>(device_, 1);
   Buffer<evolve::Outcome> known_;
   Extracted result_;
 };
