@@ -8,7 +8,7 @@
 namespace dexel::plan {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kNoBound = std::numeric_limits<double>::infinity();
 
 double area(const auto& rectangle) {
   return static_cast<double>(rectangle.length) * static_cast<double>(rectangle.width);
@@ -38,7 +38,7 @@ class Cover {
       cost += taken * rate(bins_[b]);
       needed -= taken;
     }
-    return needed > 0 ? kInfinity : cost;
+    return needed > 0 ? kNoBound : cost;
   }
 
   void search(std::size_t b, double needed, double cost) {
@@ -57,7 +57,7 @@ class Cover {
   }
 
   std::vector<PackBin> bins_;
-  double best_ = kInfinity;
+  double best_ = kNoBound;
   int steps_ = 0;
 };
 
@@ -100,7 +100,7 @@ std::vector<DualFeasible> functions_along(const PackProblem& problem, bool lengt
 
 double least_charge(const PackProblem& problem, const PackItem& item, const DualFeasible& along,
                     const DualFeasible& across) {
-  double least = kInfinity;
+  double least = kNoBound;
   for (const PackBin& bin : problem.bins) {
     const auto charge = [&](std::int64_t length, std::int64_t width) {
       if (length <= bin.length && width <= bin.width) {
