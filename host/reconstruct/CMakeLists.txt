@@ -1,4 +1,4 @@
-dexel_library(reconstruct DEPENDS dexel_brep dexel_cells dexel_render)
+dexel_library(reconstruct DEPENDS dexel_agent dexel_brep dexel_cells dexel_render)
 
 # The hot loops are kernels, and most of the compile time is the headers'.
 target_compile_options(dexel_reconstruct PRIVATE -O1)

@@ -27,7 +27,7 @@ struct MissedFace {
 
 struct Result {
   cad::Sequence sequence;
-  cad::Shape shape;  ///< The sequence, replayed. It passes OpenCASCADE's validity check.
+  cad::Shape shape;  ///< The sequence, replayed.
   Mesh mesh;
   bool exact = false;  ///< By Boolean operations on the two solids.
   double iou = 0;      ///< Below 1 unless exact.
@@ -39,7 +39,7 @@ struct Result {
   size_t extrudes() const { return sequence.extrudes.size(); }
 };
 
-/// Always gives a solid: an approximation if it finds nothing exact.
+/// Always gives a valid solid: an approximation if it finds nothing exact.
 Result rebuild(Context& context, cad::Modeler& modeler, const Target& target,
                const Settings& settings);
 

@@ -1,5 +1,7 @@
 #include "host/reconstruct/target.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "host/brep/load.h"
@@ -8,6 +10,7 @@ namespace dexel::reconstruct {
 namespace {
 
 constexpr double kAngle = 2e-6;
+constexpr size_t kMostFaces = 10000;
 constexpr size_t kMostDirections = 400;
 constexpr size_t kMostAxes = 24;
 
@@ -222,6 +225,11 @@ Mesh mesh_of(cad::Modeler& modeler, const cad::Shape& shape, double sag_mm) {
 }
 
 Target study(cad::Modeler& modeler, cad::Shape shape) {
+  if (shape.faces.size() > kMostFaces) {
+    throw InputError(fmt::format(
+        "it has {} faces, and at most {} can be reconstructed; export its parts one by one",
+        shape.faces.size(), kMostFaces));
+  }
   Target target;
   target.graph = modeler.face_graph(shape);
   target.shape = std::move(shape);

@@ -160,6 +160,18 @@ TEST(ReconstructCommand, WritesEachFormatWithTheSameVolume) {
   }
 }
 
+TEST(ReconstructCommand, AnAgentRebuildsABlockWithinItsBudget) {
+  const testing::Scratch scratch;
+  const auto part =
+      scratch.write("block.step", test_modeler().write_step(cad::box_shape({0, 0, 0}, {9, 8, 3})));
+  const testing::Outcome outcome =
+      run_dexel({"reconstruct", part, "--agent", "gcn", "--steps", "5", "--json"});
+  ASSERT_EQ(outcome.code, 0) << outcome.err;
+  EXPECT_EQ(number_in(outcome.out, "iou"), 1);
+  EXPECT_EQ(number_in(outcome.out, "extrudes"), 1);
+  EXPECT_LE(number_in(outcome.out, "steps"), 5);
+}
+
 TEST(ReconstructCommand, NamesStayText) {
   const testing::Scratch scratch;
   const auto part = scratch.write("<script>x\nimport os # \".step", step_of(drilled_post()));

@@ -8,6 +8,7 @@
 #include "host/brep/export.h"
 #include "host/brep/load.h"
 #include "host/brep/modeler_pool.h"
+#include "host/reconstruct/by_agent.h"
 #include "host/reconstruct/page.h"
 #include "host/reconstruct/table.h"
 #include "host/sequence/gallery.h"
@@ -74,7 +75,8 @@ class ReconstructCommand final : public Command {
   About about() const override {
     return {"reconstruct", "Turn a STEP part into an editable sketch-and-extrude program",
             "dexel reconstruct part.step -o part.py --report part.html\n"
-            "dexel reconstruct parts/ -o scripts/ --format scad"};
+            "dexel reconstruct parts/ -o scripts/ --format scad\n"
+            "dexel reconstruct parts/ --agent gcn --search rollout --steps 100"};
   }
 
   void declare(Options& options) override {
@@ -88,10 +90,18 @@ class ReconstructCommand final : public Command {
     options.add(
         "--designs", designs_,
         "For a folder: where each part's own NAME.json is, for conciseness (default: there)");
-    options.add("--time-limit", settings_.seconds, "Seconds for one part")
+    options
+        .add("--time-limit", time_limit_, "Seconds for one part (default: 20, or 600 for an agent)")
         .range(0.01, 1e6)
         .value_name("S");
-    options.add("--seed", settings_.seed, "Of the sample points");
+    options.add("--seed", seed_, "Of the sample points, or of the agent's choices");
+    options.add("--agent", agent_, "Use the paper's method, with this agent (default: gcn)")
+        .choices({"rand", "mlp", "gcn", "gin", "gat"});
+    options.add("--search", search_, "Use the paper's method, with this search (default: rollout)")
+        .choices({"rollout", "beam", "best"});
+    options.add("--steps", steps_, "Use the paper's method, with this budget (default: 100)")
+        .range(1, agent::kMaxSteps);
+    options.add("--weights", weights_, "Use the paper's method, with a file from dexel train");
   }
 
   void run(Context& context, Report& report) override {
@@ -114,7 +124,23 @@ class ReconstructCommand final : public Command {
   };
 
   /// For one call of OpenCASCADE, which cannot be stopped halfway and resumed.
-  double call_seconds() const { return std::max(3.0, settings_.seconds / 4); }
+  double call_seconds() const { return std::max(3.0, seconds() / 4); }
+
+  bool uses_agent() const { return agent_ || search_ || steps_ || weights_; }
+
+  double seconds() const {
+    return time_limit_.value_or(uses_agent() ? agent::SearchSettings{}.time_limit_seconds
+                                             : reconstruct::Settings{}.seconds);
+  }
+
+  agent::SearchSettings agent_settings(double seconds_left) const {
+    agent::SearchSettings settings{.seed = seed_, .time_limit_seconds = seconds_left};
+    settings.agent = agent_ ? agent::parse_agent(*agent_) : settings.agent;
+    settings.search = search_ ? agent::parse_search(*search_) : settings.search;
+    settings.steps = steps_.value_or(settings.steps);
+    settings.weights = weights_.value_or(settings.weights);
+    return settings;
+  }
 
   Rebuilt rebuild_one(Context& context, cad::Modeler& modeler, const fs::path& path,
                       const std::string& extension) const {
@@ -127,9 +153,10 @@ class ReconstructCommand final : public Command {
           cad::naming_errors(path.string(), [&] { return reconstruct::study(modeler, shape); });
     }
     cad::naming_errors(path.string(), [&] {
-      reconstruct::Settings settings = settings_;
-      settings.seconds -= seconds_after(start);
-      part.result = reconstruct::rebuild(context, modeler, part.target, settings);
+      const double left = seconds() - seconds_after(start);
+      part.result = uses_agent()
+                        ? rebuild_by_agent(context, modeler, part.target, agent_settings(left))
+                        : rebuild(context, modeler, part.target, {left, seed_});
       part.result.sequence.name = path.stem().string();
       if (!extension.empty()) {
         const auto stage = context.stage("write");
@@ -317,7 +344,12 @@ class ReconstructCommand final : public Command {
   std::optional<fs::path> page_;
   std::optional<fs::path> designs_;
   std::optional<std::string> format_;
-  reconstruct::Settings settings_;
+  std::optional<double> time_limit_;
+  std::uint64_t seed_ = 0;
+  std::optional<std::string> agent_;
+  std::optional<std::string> search_;
+  std::optional<int> steps_;
+  std::optional<fs::path> weights_;
 };
 
 }  // namespace
