@@ -37,6 +37,16 @@ Affine pose_of(const cad::FaceGraph& graph) {
   return Affine::frame(x, cross(frame.z_axis, x), frame.z_axis, largest->point).inverse();
 }
 
+/// Empty for a face whose loops do not close. A design that uses it then fails at its replay, which
+/// costs that design and not the search.
+Solid solid_of(const cad::Sequence& one_extrude) {
+  try {
+    return cad::tool_solid(cad::feature_of(one_extrude, 0));
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
 }  // namespace
 
 Environment::Environment(Device& device, cad::Modeler& modeler, const cad::Shape& imported)
@@ -109,8 +119,7 @@ void Environment::voxelize_tools(const std::vector<Actions>& designs) {
     for (const cad::FaceExtrusion& action : design) {
       if (const auto [place, is_new] = tools_.try_emplace(tool_of(action)); is_new) {
         slots.push_back(&place->second);
-        solids.push_back(
-            transformed(cad::tool_solid(cad::feature_of(sequence_of({action}), 0)), to_pose_));
+        solids.push_back(transformed(solid_of(sequence_of({action})), to_pose_));
       }
     }
   }
