@@ -180,6 +180,9 @@ TEST(ReconstructCommand, NamesStayText) {
                  "--time-limit", "1e5"});
   ASSERT_EQ(outcome.code, 0) << outcome.err;
   EXPECT_TRUE(testing::contains(text_in(scratch / "out.py"), R"(# "<script>x\x0aimport os # \"")"));
+  EXPECT_TRUE(testing::contains(text_in(scratch / "out.py"), "\ndef checked("));
+  EXPECT_TRUE(
+      testing::contains(text_in(scratch / "out.py"), "\nresult = checked(result.cut, tool)"));
   const std::string page = text_in(scratch / "out.html");
   EXPECT_FALSE(testing::contains(page, "<script"));
   EXPECT_TRUE(testing::contains(page, "<h1>&lt;script&gt;"));
