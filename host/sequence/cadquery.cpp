@@ -62,6 +62,22 @@ def tapered(prism, normal, near, far, degrees):
     return solids
 )";
 
+constexpr std::string_view kCheckedHelper = R"(
+
+def checked(operation, tool):
+    """Booleans and the merging of faces can fail silently, so each is kept only if it is sound."""
+    for tolerance in (10 * TOLERANCE, TOLERANCE, 100 * TOLERANCE):
+        plain = operation(tool, clean=False, tol=tolerance).val()
+        if plain.Solids() and plain.isValid():
+            break
+    try:
+        merged = plain.copy().clean()
+        sound = merged.isValid() and abs(merged.Volume() / plain.Volume() - 1) < 1e-6
+    except Exception:
+        sound = False
+    return cq.Workplane(obj=merged if sound else plain)
+)";
+
 constexpr std::string_view kBodiesHelper = R"(
 
 def combine(bodies, operation, tool):
@@ -215,7 +231,10 @@ std::string operation_statement(const ScriptStep& step, bool is_first, bool keep
   if (keeps_bodies) {
     return fmt::format("bodies = combine(bodies, \"{}\", tool)\n", verb);
   }
-  return fmt::format("result = result.{}(tool, tol=TOLERANCE)\n",
+  if (operation == BodyOperation::kIntersect) {
+    return "result = result.intersect(tool, tol=TOLERANCE)\n";
+  }
+  return fmt::format("result = checked(result.{}, tool)\n",
                      operation == BodyOperation::kJoin ? "union" : verb);
 }
 
@@ -245,8 +264,10 @@ std::string cadquery_script(const Sequence& sequence) {
   text += "\nTOLERANCE = 1e-5\n";
   text += has_splines ? kSplineHelper : "";
   text += has_taper ? kTaperHelper : "";
-  text += keeps_bodies && combines ? kBodiesHelper : "";
-  text += has_splines || has_taper || (keeps_bodies && combines) ? "\n" : "";
+  if (combines) {
+    text += keeps_bodies ? kBodiesHelper : kCheckedHelper;
+  }
+  text += has_splines || has_taper || combines ? "\n" : "";
   for (size_t i = 0; i < steps.size(); ++i) {
     text += tool_statements(steps[i]) + operation_statement(steps[i], i == 0, keeps_bodies);
   }

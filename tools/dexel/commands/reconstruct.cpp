@@ -11,7 +11,6 @@
 #include "host/reconstruct/by_agent.h"
 #include "host/reconstruct/page.h"
 #include "host/reconstruct/table.h"
-#include "host/reconstruct/verified_script.h"
 #include "host/sequence/gallery.h"
 #include "host/support/input.h"
 #include "host/support/output.h"
@@ -161,9 +160,8 @@ class ReconstructCommand final : public Command {
       part.result.sequence.name = path.stem().string();
       if (!extension.empty()) {
         const auto stage = context.stage("write");
-        part.bytes = extension == ".py" ? reconstruct::verified_script(part.result.sequence)
-                                        : export_design(context, modeler, part.result.sequence,
-                                                        part.result.shape, extension);
+        part.bytes =
+            export_design(context, modeler, part.result.sequence, part.result.shape, extension);
       }
     });
     if (part.result.ran_out_of_time) {
