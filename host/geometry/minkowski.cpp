@@ -12,7 +12,6 @@
 #include "host/geometry/boundary.h"
 #include "host/geometry/boxes.h"
 #include "host/geometry/convex_sum.h"
-#include "host/geometry/disjoint_sets.h"
 #include "host/geometry/edges.h"
 #include "host/geometry/frame.h"
 #include "host/geometry/hull.h"
@@ -20,6 +19,7 @@
 #include "host/geometry/shape.h"
 #include "host/geometry/triangulate.h"
 #include "host/geometry/weld.h"
+#include "host/support/disjoint_sets.h"
 
 namespace dexel {
 namespace {

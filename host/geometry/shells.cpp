@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "host/geometry/disjoint_sets.h"
 #include "host/geometry/triangle_tree.h"
+#include "host/support/disjoint_sets.h"
 
 namespace dexel {
 namespace {

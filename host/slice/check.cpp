@@ -1,35 +1,11 @@
 #include "host/slice/check.h"
 
-#include <numeric>
+#include "host/support/disjoint_sets.h"
 
 namespace dexel {
 namespace {
 
 constexpr double kLeastCavityPixels = 64;
-
-class DisjointSets {
- public:
-  explicit DisjointSets(std::size_t count) : parents_(count) {
-    std::iota(parents_.begin(), parents_.end(), 0);
-  }
-
-  /// The least member of the set.
-  std::size_t find(std::size_t item) {
-    while (parents_[item] != item) {
-      item = parents_[item] = parents_[parents_[item]];
-    }
-    return item;
-  }
-
-  void join(std::size_t a, std::size_t b) {
-    a = find(a);
-    b = find(b);
-    parents_[std::max(a, b)] = std::min(a, b);
-  }
-
- private:
-  std::vector<std::size_t> parents_;
-};
 
 struct Stretch {
   int begin;

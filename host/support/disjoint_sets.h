@@ -1,10 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <numeric>
 #include <vector>
-
-#include "host/geometry/meshes.h"
 
 namespace dexel {
 
@@ -15,21 +14,21 @@ class DisjointSets {
     std::iota(parent_.begin(), parent_.end(), 0U);
   }
 
-  Id find(Id i) {
+  std::uint32_t find(std::uint32_t i) {
     while (parent_[i] != i) {
       i = parent_[i] = parent_[parent_[i]];
     }
     return i;
   }
 
-  void join(Id a, Id b) {
+  void join(std::uint32_t a, std::uint32_t b) {
     a = find(a);
     b = find(b);
     parent_[std::max(a, b)] = std::min(a, b);
   }
 
  private:
-  std::vector<Id> parent_;
+  std::vector<std::uint32_t> parent_;
 };
 
 }  // namespace dexel
