@@ -1,9 +1,9 @@
 #include "host/render/image.h"
 
 #include <fmt/core.h>
-#include <png.h>
 
 #include "cuda/shade/develop.h"
+#include "host/pixels/png.h"
 #include "host/support/text.h"
 
 namespace dexel::render {
@@ -59,18 +59,7 @@ std::string encode_png(const Image& image) {
       rgb.push_back(static_cast<std::uint8_t>(pixel >> shift));
     }
   }
-  png_image png{};
-  png.version = PNG_IMAGE_VERSION;
-  png.width = image.width;
-  png.height = image.height;
-  png.format = PNG_FORMAT_RGB;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
-  std::string bytes(size, '\0');
-  if (png_image_write_to_memory(&png, bytes.data(), &size, 0, rgb.data(), 0, nullptr) == 0) {
-    throw Error(std::string("cannot encode the PNG: ") + png.message);
-  }
-  bytes.resize(size);
-  return bytes;
+  return pixels_to_png(rgb, image.width, image.height, PixelFormat::kRgb);
 }
 
 }  // namespace dexel::render
