@@ -1,0 +1,1 @@
+dexel_library(limits DEPENDS dexel_runtime)

@@ -1,0 +1,1 @@
+dexel_tests(bench PROGRAM DEPENDS dexel_bench)
