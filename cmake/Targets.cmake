@@ -58,6 +58,18 @@ function(dexel_module name)
   set_property(GLOBAL APPEND PROPERTY DEXEL_MODULES ${target})
 endfunction()
 
+# For what loads modules. Call it after all of them are defined.
+function(dexel_depend_on_modules target)
+  get_property(modules GLOBAL PROPERTY DEXEL_MODULES)
+  add_dependencies(${target} ${modules})
+endfunction()
+
+function(dexel_link_cuda_runtime target)
+  if(DEXEL_CUDA)
+    target_link_libraries(${target} PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,CUDA::cudart_static>")
+  endif()
+endfunction()
+
 # dexel_program(target [EMULATED] SOURCES files... DEPENDS targets...)
 #
 # A program at the top of the build folder, on NVIDIA's runtime or on the emulator.
@@ -73,8 +85,8 @@ function(dexel_program target)
       -Wl,--push-state,--no-as-needed dexel_emulator -Wl,--pop-state)
     set_property(TARGET ${target} APPEND PROPERTY BUILD_RPATH ${PROJECT_BINARY_DIR}/stand-ins)
     add_dependencies(${target} dexel_stand_ins)
-  elseif(DEXEL_CUDA)
-    target_link_libraries(${target} PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,CUDA::cudart_static>")
+  else()
+    dexel_link_cuda_runtime(${target})
   endif()
 endfunction()
 

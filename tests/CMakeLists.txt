@@ -61,7 +61,7 @@ set(DEXEL_EMULATOR OFF)
 if(DEXEL_CUDA AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/emulator/CMakeLists.txt)
   set(DEXEL_EMULATOR ON)
   add_custom_target(dexel_stand_ins)
-  dexel_program(dexel-emulated EMULATED DEPENDS dexel_commands)
+  dexel_program(dexel-emulated EMULATED DEPENDS dexel_main)
   add_dependencies(dexel-emulated dexel)
 endif()
 

@@ -18,6 +18,12 @@ Part load_single_mesh(Context& context, const std::filesystem::path& path) {
   Mesh mesh = extension == ".stl"
                   ? read_stl(context, path)
                   : (extension == ".obj" ? parse_obj : parse_off)(read_text(context, path), source);
+  return repaired_part(context, std::move(mesh), source);
+}
+
+}  // namespace
+
+Part repaired_part(Context& context, Mesh mesh, const std::string& source) {
   try {
     for (const std::string& note : repair(mesh)) {
       context.warn(fmt::format("{}: {}", source, note));
@@ -27,8 +33,6 @@ Part load_single_mesh(Context& context, const std::filesystem::path& path) {
   }
   return make_part(std::move(mesh));
 }
-
-}  // namespace
 
 bool is_mesh_file(const std::filesystem::path& path) {
   const std::string extension = extension_of(path);

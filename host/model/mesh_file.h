@@ -10,6 +10,9 @@ namespace dexel {
 
 bool is_mesh_file(const std::filesystem::path& path);
 
+/// Repairs become warnings that start with `source`.
+Part repaired_part(Context& context, Mesh mesh, const std::string& source);
+
 /// Repairs become warnings. Throws an InputError if the file has no triangles.
 Part load_mesh_file(Context& context, const std::filesystem::path& path);
 

@@ -39,6 +39,13 @@ Part load_part(Context& context, const std::filesystem::path& path, const ModelO
       path.string()));
 }
 
+Solid in_millimetres(const Part& part, double unit_mm, const std::string& name) {
+  if (part.empty()) {
+    throw InputError(name + ": the model is empty");
+  }
+  return to_solid(transformed(part, Affine::scaling({unit_mm, unit_mm, unit_mm})));
+}
+
 }  // namespace
 
 Solid load_model(Context& context, const std::filesystem::path& path, const ModelOptions& options,
@@ -59,11 +66,14 @@ Solid load_model(Context& context, const std::filesystem::path& path, const Mode
     const auto stage = context.stage("load");
     return cad::load_solid(context, path);
   }
-  const Part part = load_part(context, path, options, files);
-  if (part.empty()) {
-    throw InputError(path.string() + ": the model is empty");
-  }
-  return to_solid(transformed(part, Affine::scaling({mm, mm, mm})));
+  return in_millimetres(load_part(context, path, options, files), mm, path);
+}
+
+Solid mesh_model(Context& context, Mesh mesh, const std::string& name,
+                 const ModelOptions& options) {
+  const auto stage = context.stage("load");
+  return in_millimetres(repaired_part(context, std::move(mesh), name), options.unit_mm.value_or(1),
+                        name);
 }
 
 }  // namespace dexel

@@ -28,4 +28,7 @@ Solid load_model(Context& context, const std::filesystem::path& path,
                  const ModelOptions& options = {},
                  std::vector<std::filesystem::path>* files_read = nullptr);
 
+/// The same for a mesh in memory, whose indices must be in range. Messages start with `name`.
+Solid mesh_model(Context& context, Mesh mesh, const std::string& name, const ModelOptions& options);
+
 }  // namespace dexel

@@ -7,7 +7,7 @@
 
 namespace dexel {
 
-/// The folder `modules` beside the program that is running.
+/// The folder `modules` that was built or installed with this program or library.
 std::filesystem::path modules_folder();
 
 /// Loads what `dexel_module(name)` built. A module exports one extern "C" function that returns an

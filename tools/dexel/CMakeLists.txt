@@ -12,15 +12,16 @@ configure_file(all_commands.cpp.in all_commands.cpp @ONLY)
 
 find_package(CLI11 REQUIRED)
 get_property(libraries GLOBAL PROPERTY DEXEL_LIBRARIES)
-get_property(modules GLOBAL PROPERTY DEXEL_MODULES)
 
-add_library(dexel_commands OBJECT ${sources} ${commands} ${CMAKE_CURRENT_BINARY_DIR}/all_commands.cpp)
-target_link_libraries(dexel_commands PUBLIC ${libraries} PRIVATE CLI11::CLI11)
-# Nothing here is hot, and CLI11 is slow to compile when fully optimised.
-target_compile_options(dexel_commands PRIVATE -O1)
-target_compile_definitions(dexel_commands PRIVATE DEXEL_VERSION="${PROJECT_VERSION}")
+add_library(dexel_commands STATIC ${sources} ${commands} ${CMAKE_CURRENT_BINARY_DIR}/all_commands.cpp)
+target_link_libraries(dexel_commands PUBLIC ${libraries})
 
-dexel_program(dexel DEPENDS dexel_commands)
-if(modules)
-  add_dependencies(dexel ${modules})
-endif()
+file(GLOB program CONFIGURE_DEPENDS program/*.cpp)
+add_library(dexel_main OBJECT ${program})
+target_link_libraries(dexel_main PUBLIC dexel_commands PRIVATE CLI11::CLI11)
+target_compile_definitions(dexel_main PRIVATE DEXEL_VERSION="${PROJECT_VERSION}")
+# Nothing here is hot, and CLI11 and JSON are slow to compile when fully optimised.
+set_property(TARGET dexel_commands dexel_main APPEND PROPERTY COMPILE_OPTIONS -O1)
+
+dexel_program(dexel DEPENDS dexel_main)
+dexel_depend_on_modules(dexel)

@@ -28,4 +28,7 @@ class Command {
 
 std::vector<std::unique_ptr<Command>> all_commands();
 
+/// For "auto", "cuda" or "cpu". Throws an InputError otherwise.
+DeviceKind device_kind(const std::string& name);
+
 }  // namespace dexel::cli

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -15,9 +16,9 @@ class ModelArguments {
   enum class Count { kOne, kOptional, kSeveral };
 
   /// Adds the positional MODEL, so call it after any positional argument that comes before.
-  void declare(Options& options, Count count = Count::kOne);
+  Option& declare(Options& options, Count count = Count::kOne);
 
-  /// Empty if an optional MODEL was not given.
+  /// Empty if an optional MODEL was not given. A mesh in memory has a made-up name.
   std::vector<std::filesystem::path> paths() const;
   ModelOptions options() const;
 
@@ -26,8 +27,11 @@ class ModelArguments {
   std::vector<Solid> load_all(Context& context) const;
 
  private:
+  Solid load(Context& context, const std::filesystem::path& path) const;
+
   std::optional<std::filesystem::path> single_;
   std::vector<std::filesystem::path> several_;
+  std::map<std::filesystem::path, TriangleMesh> meshes_;
   std::vector<std::string> definitions_;
   std::optional<std::string> units_;
   bool exact_ = false;

@@ -50,6 +50,11 @@ Option& Option::required() {
   return *this;
 }
 
+Option& Option::required_or_array() {
+  has_array_instead = true;
+  return required();
+}
+
 Option& Option::choices(std::vector<std::string> values) {
   allowed = std::move(values);
   return value_name(fmt::format("{}", fmt::join(allowed, "|")));

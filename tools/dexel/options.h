@@ -1,13 +1,16 @@
-// A narrow face on CLI11, which is slow to compile and so stays in command_line.cpp.
+// A narrow face on CLI11, which is slow to compile and so stays in program/command_line.cpp.
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <filesystem>
 #include <functional>
 #include <optional>
 #include <string>
 #include <type_traits>
 #include <vector>
+
+#include "include/dexel/array.h"
 
 namespace dexel::cli {
 
@@ -25,8 +28,14 @@ struct Option {
   std::optional<double> least;
   std::optional<double> most;
   bool is_positive = false;
+  /// Where set, a caller of the library may pass these in place of a file.
+  std::function<void(TriangleMesh mesh)> take_mesh;
+  std::function<void(Array<float> field)> take_field;
+  bool has_array_instead = false;
 
   Option& required();
+  /// An output that a caller of the library may leave out, and then gets as an array.
+  Option& required_or_array();
   /// In any letter case; the target receives it as it is spelled here.
   Option& choices(std::vector<std::string> values);
   /// Both ends included.
@@ -72,7 +81,7 @@ class Options {
 
   Option& flag(std::string names, bool& target, std::string help);
 
-  const std::vector<Option>& list() const { return options_; }
+  const std::deque<Option>& list() const { return options_; }
 
  private:
   static std::string number_text(double value);
@@ -94,7 +103,7 @@ class Options {
     return option;
   }
 
-  std::vector<Option> options_;
+  std::deque<Option> options_;  ///< References stay good as it grows.
 };
 
 /// Checks `text` against the option's limits, and stores it.

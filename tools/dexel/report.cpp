@@ -6,7 +6,8 @@
 
 namespace dexel::cli {
 
-Report::Report(bool quiet) : quiet_(quiet), keys_(std::make_unique<Json>(Json::object())) {}
+Report::Report(bool quiet, Caller* caller)
+    : quiet_(quiet), caller_(caller), keys_(std::make_unique<Json>(Json::object())) {}
 
 Report::~Report() = default;
 

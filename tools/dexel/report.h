@@ -1,19 +1,28 @@
 #pragma once
 
 #include <concepts>
+#include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "host/support/json.h"
+#include "include/dexel/array.h"
 
 namespace dexel::cli {
+
+/// A program that runs the command through the library, and takes results in memory.
+struct Caller {
+  std::map<std::string, AnyArray> arrays;
+  std::function<void(int index, Array<std::uint8_t> image)> on_layer;
+};
 
 /// What a command found: keys for --json, and lines for a person.
 class Report {
  public:
   /// Lines that notice() prints at once are dropped when `quiet`.
-  explicit Report(bool quiet);
+  explicit Report(bool quiet, Caller* caller = nullptr);
   Report(const Report&) = delete;
   Report& operator=(const Report&) = delete;
   ~Report();
@@ -34,6 +43,9 @@ class Report {
   /// A line for standard error, shown now: for a command that keeps running, such as a server.
   void notice(const std::string& line) const;
 
+  /// Null on the command line.
+  Caller* caller() const { return caller_; }
+
   const std::string& text() const { return text_; }
   /// The keys, with those that every command reports.
   std::string json(const Context& context, double seconds) const;
@@ -42,6 +54,7 @@ class Report {
   void set_whole_number(const std::string& key, std::int64_t value);
 
   bool quiet_;
+  Caller* caller_;
   std::unique_ptr<Json> keys_;
   std::string text_;
 };

@@ -4,6 +4,7 @@
 #include "host/optimize/regions.h"
 #include "tools/dexel/model_arguments.h"
 #include "tools/dexel/structure_arguments.h"
+#include "tools/dexel/structure_arrays.h"
 
 namespace dexel::cli {
 namespace {
@@ -17,7 +18,8 @@ class AnalyzeCommand final : public Command {
 
   void declare(Options& options) override {
     structure_.declare(options);
-    model_.declare(options, ModelArguments::Count::kOptional);
+    model_.declare(options, ModelArguments::Count::kOptional).take_field =
+        [this](Array<float> field) { density_ = std::move(field); };
     options.add("-o,--output", output_, "A folder for analysis.vti and analysis.html");
     options.add("--tolerance", tolerance_, "The residual to reach, relative to the load")
         .range(1e-12, 1e-2);
@@ -38,6 +40,9 @@ class AnalyzeCommand final : public Command {
       optimize::write_analysis(*folder, problem, analysis);
       folder->commit();
     }
+    if (report.caller() != nullptr) {
+      hand_over(*report.caller(), problem, analysis);
+    }
     report_analysis(report, analysis);
     report.set("iterations", analysis.response.iterations);
     report.set("residual", analysis.response.residual);
@@ -51,6 +56,9 @@ class AnalyzeCommand final : public Command {
 
  private:
   std::vector<float> sample(Context& context, const optimize::Problem& problem) {
+    if (density_) {
+      return density_field(problem, *density_);
+    }
     if (model_.paths().empty()) {
       return {};
     }
@@ -65,6 +73,7 @@ class AnalyzeCommand final : public Command {
 
   StructureArguments structure_;
   ModelArguments model_;
+  std::optional<Array<float>> density_;
   std::optional<std::filesystem::path> output_;
   double tolerance_ = 1e-8;
 };

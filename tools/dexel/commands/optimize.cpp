@@ -5,6 +5,7 @@
 #include "host/optimize/outputs.h"
 #include "host/support/text.h"
 #include "tools/dexel/structure_arguments.h"
+#include "tools/dexel/structure_arrays.h"
 
 namespace dexel::cli {
 namespace {
@@ -93,6 +94,9 @@ class OptimizeCommand final : public Command {
     }
     std::filesystem::remove(settings_.checkpoint);
     tell(report, outcomes);
+    if (report.caller() != nullptr && !sweep_) {
+      hand_over(*report.caller(), problem, outcomes[0]);
+    }
   }
 
  private:

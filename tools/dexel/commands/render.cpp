@@ -9,6 +9,12 @@
 namespace dexel::cli {
 namespace {
 
+Array<std::uint8_t> rgba_array(const render::Image& image) {
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(image.pixels.data());
+  return {{static_cast<std::size_t>(image.height), static_cast<std::size_t>(image.width), 4},
+          {bytes, bytes + 4 * image.pixels.size()}};
+}
+
 class RenderCommand final : public Command {
  public:
   About about() const override {
@@ -20,18 +26,22 @@ class RenderCommand final : public Command {
 
   void declare(Options& options) override {
     model_.declare(options);
-    options.add("-o,--output", output_, "The PNG file").required();
+    options.add("-o,--output", output_, "The PNG file").required_or_array();
     picture_.declare(options);
     options.add("--aa", samples_, "Rays along each side of a pixel").range(1, 4);
   }
 
   void run(Context& context, Report& report) override {
-    if (extension_of(output_) != ".png") {
+    const bool writes = report.caller() == nullptr || !output_.empty();
+    if (writes && extension_of(output_) != ".png") {
       throw InputError(output_.string() + ": render writes PNG, so the name must end in .png");
     }
     render::Shot shot = picture_.shot();
     render::check_size({shot.width, shot.height}, samples_);
-    OutputFile file(output_);
+    std::optional<OutputFile> file;
+    if (writes) {
+      file.emplace(output_);
+    }
     const Solid solid = model_.load(context);
     const auto timed = [&](const char* stage, const auto& work) {
       const auto timer = context.stage(stage);
@@ -42,8 +52,13 @@ class RenderCommand final : public Command {
     shot = renderer.aimed(shot);
     const render::Image image =
         timed("render", [&] { return take_picture(renderer, shot, samples_); });
-    timed("write", [&] { file.write(encode_png(image)); });
-    file.commit();
+    if (file) {
+      timed("write", [&] { file->write(encode_png(image)); });
+      file->commit();
+    }
+    if (report.caller() != nullptr) {
+      report.caller()->arrays["image"] = rgba_array(image);
+    }
 
     const CastTotals totals = renderer.totals();
     if (totals.fragments == 0) {

@@ -8,6 +8,7 @@
 #include "host/support/input.h"
 #include "host/support/text.h"
 #include "tools/dexel/command.h"
+#include "tools/dexel/layer_arrays.h"
 #include "tools/dexel/model_arguments.h"
 #include "tools/dexel/printer_arguments.h"
 #include "tools/dexel/slice_report.h"
@@ -41,7 +42,7 @@ class SliceCommand final : public Command {
 
   void declare(Options& options) override {
     models_.declare(options, ModelArguments::Count::kSeveral);
-    options.add("-o,--output", output_, ".sl1, .goo, .3mf, .zip or a folder").required();
+    options.add("-o,--output", output_, ".sl1, .goo, .3mf, .zip or a folder").required_or_array();
     options.add("--format", format_, "Of the images in a .zip or a folder (default: png)")
         .choices({"png", "svg"});
     printer_.declare(options);
@@ -79,17 +80,17 @@ class SliceCommand final : public Command {
     Scene scene(context.device(), solid);
     Stack stack = lay_out(tight_bounds(scene), settings);
     stack.name = models_.paths()[0].stem().string();
-    const std::unique_ptr<LayerSink> writer = open_output(scene, stack);
+    Findings findings;
+    std::vector<std::unique_ptr<LayerSink>> takers = open_outputs(scene, stack, report.caller());
     if (shell_ || infill_) {
       scene = Scene(context.device(),
                     hollow(context.device(), solid, stack.bounds, shell_.value_or(2), infill()));
     }
-    Findings findings;
-    const std::unique_ptr<LayerSink> checker = check_layers(stack, findings);
-    std::vector<LayerSink*> sinks = {writer.get()};
     if (check_) {
-      sinks.push_back(checker.get());
+      takers.push_back(check_layers(stack, findings));
     }
+    std::vector<LayerSink*> sinks(takers.size());
+    std::ranges::transform(takers, sinks.begin(), &std::unique_ptr<LayerSink>::get);
 
     stage.emplace(context, "slice");
     const CastSettings cast{method_ == "array" ? CastMethod::kArray : CastMethod::kHashed};
@@ -187,6 +188,20 @@ class SliceCommand final : public Command {
     }
     return write_images(output_, stack, format_ == "svg" ? ImageFormat::kSvg : ImageFormat::kPng,
                         kind == ".zip");
+  }
+
+  std::vector<std::unique_ptr<LayerSink>> open_outputs(const Scene& scene, const Stack& stack,
+                                                       Caller* caller) const {
+    std::vector<std::unique_ptr<LayerSink>> takers;
+    if (caller != nullptr && caller->on_layer) {
+      takers.push_back(stream_layers(*caller, stack));
+    }
+    if (caller == nullptr || !output_.empty()) {
+      takers.push_back(open_output(scene, stack));
+    } else if (takers.empty()) {
+      takers.push_back(collect_layers(*caller, stack));
+    }
+    return takers;
   }
 
   ModelArguments models_;

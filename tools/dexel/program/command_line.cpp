@@ -1,4 +1,4 @@
-#include "tools/dexel/command_line.h"
+#include "tools/dexel/program/command_line.h"
 
 #include <CLI/CLI.hpp>
 

@@ -1,4 +1,4 @@
-#include "tools/dexel/terminal.h"
+#include "tools/dexel/program/terminal.h"
 
 #include <fmt/core.h>
 #include <unistd.h>

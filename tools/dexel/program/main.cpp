@@ -3,8 +3,8 @@
 #include <csignal>
 #include <new>
 
-#include "tools/dexel/command_line.h"
-#include "tools/dexel/terminal.h"
+#include "tools/dexel/program/command_line.h"
+#include "tools/dexel/program/terminal.h"
 
 namespace dexel::cli {
 namespace {
@@ -27,9 +27,7 @@ void catch_signals() {
 
 DeviceSettings device_settings(const Invocation& invocation) {
   DeviceSettings settings;
-  if (invocation.device != "auto") {
-    settings.kind = invocation.device == "cuda" ? DeviceKind::kCuda : DeviceKind::kCpu;
-  }
+  settings.kind = device_kind(invocation.device);
   settings.threads = invocation.threads.value_or(0);
   settings.profile = invocation.profile;
   settings.interrupt = &interrupted;
