@@ -1,12 +1,13 @@
 #include "tests/emulator/runtime/gpu.h"
 
-#include <fmt/core.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <charconv>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <fstream>
 #include <utility>
 
 #include "tests/emulator/fault.h"
@@ -59,10 +60,35 @@ void print_counts(const Counts& counts) {
              counts.allocations, counts.peak_bytes);
 }
 
+// Names and symbols are plain ASCII, which fmt quotes as JSON does.
+void save_counts(Gpu& device, const char* path) {
+  std::vector<std::string> kernels;
+  for (const auto& [name, kernel] : device.counts.kernels) {
+    kernels.push_back(
+        fmt::format(R"({{"name": {:?}, "launches": {}, "threads": {}, "warp_instructions": {}, )"
+                    R"("lane_instructions": {}, "sectors": {}, "bytes_used": {}, "atomics": {}, )"
+                    R"("symbols": [{}]}})",
+                    name, kernel.launches, kernel.threads, kernel.warp_instructions,
+                    kernel.lane_instructions, kernel.sectors, kernel.bytes_used, kernel.atomics,
+                    device.symbols[name].empty()
+                        ? ""
+                        : fmt::format(R"("{}")", fmt::join(device.symbols[name], R"(", ")"))));
+  }
+  std::ofstream file(path);
+  file << fmt::format(R"({{"version": 1, "launches": {}, "waits": {}, "kernels": [{}]}})",
+                      device.counts.launches, device.counts.waits, fmt::join(kernels, ",\n"));
+  if (!file.flush()) {
+    device.fail(fmt::format("cannot write {}", path));
+  }
+}
+
 // A destructor may have swallowed the error, and the run must fail all the same.
 void end_run() {
   if (std::getenv("DEXEL_EMULATOR_COUNTS") != nullptr) {
     print_counts(gpu().counts);
+  }
+  if (const char* path = std::getenv("DEXEL_EMULATOR_COUNTS_FILE")) {
+    save_counts(gpu(), path);
   }
   if (gpu().fault.empty()) {
     return;

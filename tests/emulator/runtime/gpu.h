@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <set>
 #include <string>
 
 #include "tests/emulator/emulator.h"
@@ -42,6 +43,8 @@ struct Gpu {
   std::recursive_mutex mutex;
   Settings settings;
   Counts counts;
+  /// The kernels that have run under each launch name, as the PTX names them.
+  std::map<std::string, std::set<std::string>> symbols;
   Machine machine;
   Streams streams;
   std::size_t used_bytes = 0;

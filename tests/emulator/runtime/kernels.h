@@ -32,6 +32,7 @@ class Kernel {
 
   /// Without its template arguments and parameters.
   std::string name() const;
+  const char* symbol() const { return symbol_; }
   int target() const { return binary_.module().target; }
   Executable& executable(GlobalMemory& memory);
 

@@ -97,6 +97,7 @@ cudaError_t launch(Gpu& device, Kernel& kernel, const Shape& shape, void** argum
   }
   ++device.counts.launches;
   ++device.counts.kernels[name].launches;
+  device.symbols[name].emplace(kernel.symbol());
   return cudaSuccess;
 }
 
