@@ -9,6 +9,7 @@
 #include "host/sequence/gallery.h"
 #include "host/support/input.h"
 #include "host/support/output.h"
+#include "host/support/staging.h"
 
 namespace dexel::agent {
 namespace {
@@ -141,8 +142,7 @@ ExampleSet load_examples(Context& context, const std::vector<fs::path>& folders,
     files.insert(files.end(), more.begin(), more.end());
   }
   if (std::error_code error; !cache.empty() && (fs::create_directories(cache, error), error)) {
-    throw InputError(
-        fmt::format("{}: cannot make the folder: {}", cache.string(), error.message()));
+    fail_to_write(cache, error.value());
   }
   // The designs are prepared side by side, and only one thread at a time may drive a GPU.
   const std::unique_ptr<Device> cpu =

@@ -4,6 +4,7 @@
 
 #include "host/support/input.h"
 #include "host/support/output.h"
+#include "host/support/staging.h"
 
 namespace dexel::optimize {
 namespace {
@@ -139,6 +140,12 @@ void write_checkpoint(const std::filesystem::path& path, std::uint64_t fingerpri
   archive.bytes() = kCheckpointHeading;
   archive(fingerprint, state);
   archive(checksum(archive.bytes()));
+  // It lies beside the output folder, whose parents may not be there yet.
+  if (std::error_code error;
+      path.has_parent_path() &&
+      (std::filesystem::create_directories(path.parent_path(), error), error)) {
+    fail_to_write(path, error.value());
+  }
   write_file(path, archive.bytes());
 }
 

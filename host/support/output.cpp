@@ -7,10 +7,11 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
-#include <random>
+#include <list>
 #include <vector>
 
 #include "cuda/runtime/error.h"
+#include "host/support/staging.h"
 
 namespace dexel {
 namespace {
@@ -18,20 +19,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t kWriteBytes = 1 << 18;
-
-/// A path that the user chose badly is bad input; a disk that is full or failing is not.
-[[noreturn]] void fail_to_write(const fs::path& path, int code = errno) {
-  const std::string text = fmt::format("cannot write {}: {}", path.string(), std::strerror(code));
-  if (code == ENOSPC || code == EDQUOT || code == EIO || code == EFBIG) {
-    throw Error(text);
-  }
-  throw InputError(text);
-}
-
-fs::path hidden_name_in(const fs::path& folder) {
-  std::random_device random;
-  return folder / fmt::format(".dexel-{:08x}{:08x}", random(), random());
-}
 
 /// Absolute and through any links, so that a link to the output stays a link.
 fs::path resolve(const fs::path& path) {
@@ -77,6 +64,54 @@ std::vector<fs::directory_entry> entries_of(const fs::path& folder) {
   return {fs::directory_iterator(folder), fs::directory_iterator()};
 }
 
+/// Whether another run is about to put files in the folder that `holder` is in.
+bool holds_another(const fs::path& holder, const fs::path& ours) {
+  std::error_code error;
+  fs::directory_iterator entry(holder, error);
+  while (!error && entry != fs::directory_iterator() && entry->path() == ours) {
+    entry.increment(error);
+  }
+  return error || entry != fs::directory_iterator();
+}
+
+fs::path nearest_existing(fs::path path) {
+  while (!fs::exists(path)) {
+    path = path.parent_path();
+  }
+  return path;
+}
+
+/// A name for the unfinished `path`, alone in a staging folder.
+fs::path staged_name(const fs::path& path, const fs::path& shown) {
+  const fs::path staging = make_staging(path.parent_path());
+  if (staging.empty()) {
+    fail_to_write(shown);
+  }
+  return staging / "new";
+}
+
+/// Makes what is missing of `folder`, and takes it back unless something is put there.
+class MadeParents {
+ public:
+  explicit MadeParents(const fs::path& folder)
+      : folder_(folder), existing_(nearest_existing(folder)) {
+    fs::create_directories(folder, error_);
+  }
+  MadeParents(const MadeParents&) = delete;
+  MadeParents& operator=(const MadeParents&) = delete;
+  ~MadeParents() {
+    for (fs::path made = folder_; made != existing_; made = made.parent_path()) {
+      rmdir(made.c_str());
+    }
+  }
+  int error() const { return error_.value(); }
+
+ private:
+  fs::path folder_;
+  fs::path existing_;
+  std::error_code error_;
+};
+
 }  // namespace
 
 OutputFile::OutputFile(const fs::path& path) : path_(resolve(path)) {
@@ -89,12 +124,18 @@ OutputFile::OutputFile(const fs::path& path) : path_(resolve(path)) {
   if (exists && access(path_.c_str(), W_OK) != 0) {
     fail_to_write(path);
   }
+  clear_stagings(path_.parent_path());
   if (access("/proc/self/fd", F_OK) == 0) {
     file_ = Descriptor(open(path_.parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
   }
   if (!file_) {
-    temporary_ = hidden_name_in(path_.parent_path());
-    file_ = create(temporary_, path);
+    temporary_ = staged_name(path_, path);
+    try {
+      file_ = create(temporary_, path);
+    } catch (const Error&) {
+      remove_staging(temporary_.parent_path());
+      throw;
+    }
   }
   if (exists) {
     fchmod(file_.get(), earlier.st_mode & 0777);
@@ -102,9 +143,9 @@ OutputFile::OutputFile(const fs::path& path) : path_(resolve(path)) {
 }
 
 OutputFile::~OutputFile() {
-  if (!temporary_.empty()) {
-    unlink(temporary_.c_str());
-  }
+  // NFS keeps a name for a file that is removed while open.
+  file_ = Descriptor();
+  remove_staging(temporary_.parent_path());
 }
 
 void OutputFile::write(std::string_view bytes) {
@@ -132,7 +173,7 @@ void OutputFile::commit() {
   flush();
   check_stored(file_, path_);
   if (temporary_.empty()) {
-    temporary_ = hidden_name_in(path_.parent_path());
+    temporary_ = staged_name(path_, path_);
     const std::string handle = fmt::format("/proc/self/fd/{}", file_.get());
     if (linkat(AT_FDCWD, handle.c_str(), AT_FDCWD, temporary_.c_str(), AT_SYMLINK_FOLLOW) != 0) {
       fail_to_write(path_);
@@ -141,7 +182,7 @@ void OutputFile::commit() {
   if (rename(temporary_.c_str(), path_.c_str()) != 0) {
     fail_to_write(path_);
   }
-  temporary_.clear();
+  remove_staging(std::exchange(temporary_, {}).parent_path());
 }
 
 void write_file(const fs::path& path, std::string_view bytes) {
@@ -150,26 +191,49 @@ void write_file(const fs::path& path, std::string_view bytes) {
   file.commit();
 }
 
+void write_files(const std::vector<std::pair<fs::path, std::string_view>>& files) {
+  if (files.size() == 1) {
+    return write_file(files[0].first, files[0].second);
+  }
+  std::list<Staging> stagings;
+  std::vector<Move> leaving;
+  std::vector<Move> arriving;
+  for (const auto& [path, bytes] : files) {
+    const OutputFile writable(path);
+    const fs::path place = resolve(path);
+    const fs::path& staging = stagings.emplace_back(place.parent_path(), path).path();
+    const Descriptor file = create(staging / "new", path);
+    write_all(file, 0, bytes, path);
+    check_stored(file, path);
+    arriving.push_back({staging / "new", place});
+    if (struct stat earlier{}; stat(place.c_str(), &earlier) == 0) {
+      fchmod(file.get(), earlier.st_mode & 0777);
+      leaving.push_back({staging / "old", place});
+    }
+  }
+  move_together(leaving, arriving);
+}
+
 OutputFolder::OutputFolder(const fs::path& path, IsOurs is_ours)
     : path_(resolve(path)), is_ours_(std::move(is_ours)) {
   const bool exists = fs::exists(path_);
   if (exists && !fs::is_directory(path_)) {
     throw InputError(fmt::format("cannot write the folder {}: it is a file", path.string()));
   }
-  // Missing parents are made at commit(), so stage in the nearest folder that is there.
-  fs::path nearest = path_;
-  while (!fs::exists(nearest)) {
-    nearest = nearest.parent_path();
+  // Missing parents are made at commit(), so stage in the nearest folder that is there. An earlier
+  // run may have found fewer of them.
+  const fs::path nearest = nearest_existing(path_);
+  for (fs::path above; const fs::path& part : nearest) {
+    clear_stagings(above /= part);
   }
-  staging_ = hidden_name_in(nearest);
-  if (mkdir(staging_.c_str(), 0777) != 0) {
+  staging_ = make_staging(nearest);
+  if (staging_.empty()) {
     fail_to_write(path);
   }
 }
 
 OutputFolder::~OutputFolder() {
-  std::error_code ignored;
-  fs::remove_all(staging_, ignored);
+  remove_staging(staging_);
 }
 
 void OutputFolder::write(const std::string& name, std::string_view bytes) const {
@@ -190,62 +254,66 @@ bool OutputFolder::exchange_whole() {
     return false;
   }
   for (const fs::directory_entry& entry : entries_of(path_)) {
-    if (entry.path() != staging_ && !is_replaced(entry)) {
+    if (holds_stagings(entry.path()) ? holds_another(entry.path(), staging_)
+                                     : entry.path() != staging_ && !is_replaced(entry)) {
       return false;
     }
   }
-  const fs::path beside = hidden_name_in(path_.parent_path());
-  if (rename(staging_.c_str(), beside.c_str()) != 0) {
+  const fs::path beside = make_staging(path_.parent_path());
+  if (beside.empty() || rename(staging_.c_str(), beside.c_str()) != 0) {
+    remove_staging(beside);
     return false;
   }
-  staging_ = beside;
+  remove_staging(std::exchange(staging_, beside));
   fs::permissions(staging_, fs::status(path_).permissions(), error);
   return renameat2(AT_FDCWD, staging_.c_str(), AT_FDCWD, path_.c_str(), RENAME_EXCHANGE) == 0;
 }
 
 void OutputFolder::commit() {
   if (!fs::exists(path_)) {
-    std::error_code reported_by_rename;
-    fs::create_directories(path_.parent_path(), reported_by_rename);
-    if (rename(staging_.c_str(), path_.c_str()) != 0) {
+    const MadeParents parents(path_.parent_path());
+    if (parents.error() != 0) {
+      fail_to_write(path_, parents.error());
+    }
+    if (rename(staging_.c_str(), path_.c_str()) == 0) {
+      return remove_staging(std::exchange(staging_, {}));
+    }
+    // Another run may just have made the folder.
+    if (errno != ENOTEMPTY && errno != EEXIST) {
       fail_to_write(path_);
     }
-    return;
   }
-  if (exchange_whole()) {
-    return;
-  }
-  std::vector<fs::path> stale;
-  for (const fs::directory_entry& entry : entries_of(path_)) {
-    const bool rewritten = fs::exists(staged(entry.path().filename()));
-    if (rewritten && entry.is_directory()) {
-      fail_to_write(entry.path(), EISDIR);
+  if (!exchange_whole()) {
+    const Staging earlier(path_, path_);
+    std::vector<Move> leaving;
+    std::vector<Move> arriving;
+    for (const fs::directory_entry& entry : entries_of(path_)) {
+      if (is_replaced(entry)) {
+        leaving.push_back({earlier.path() / entry.path().filename(), entry.path()});
+      } else if (fs::exists(staged(entry.path().filename()))) {
+        fail_to_write(entry.path(), EISDIR);
+      }
     }
-    if (!rewritten && is_replaced(entry)) {
-      stale.push_back(entry.path());
+    for (const fs::directory_entry& entry : entries_of(staging_)) {
+      arriving.push_back({entry.path(), path_ / entry.path().filename()});
     }
+    move_together(leaving, arriving);
   }
-  for (const fs::directory_entry& entry : entries_of(staging_)) {
-    if (rename(entry.path().c_str(), (path_ / entry.path().filename()).c_str()) != 0) {
-      fail_to_write(path_ / entry.path().filename());
-    }
-  }
-  for (const fs::path& path : stale) {
-    fs::remove(path);
-  }
+  remove_staging(std::exchange(staging_, {}));
 }
 
 TemporaryFolder::TemporaryFolder() {
-  std::string name = fs::temp_directory_path() / "dexel-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) {
-    throw Error(fmt::format("cannot make a temporary folder {}: {}", name, std::strerror(errno)));
+  const fs::path system_folder = fs::temp_directory_path();
+  clear_stagings(system_folder);
+  path_ = make_staging(system_folder, 0700);
+  if (path_.empty()) {
+    throw Error(fmt::format("cannot make a temporary folder in {}: {}", system_folder.string(),
+                            std::strerror(errno)));
   }
-  path_ = name;
 }
 
 TemporaryFolder::~TemporaryFolder() {
-  std::error_code ignored;
-  fs::remove_all(path_, ignored);
+  remove_staging(path_);
 }
 
 }  // namespace dexel

@@ -14,6 +14,7 @@
 #include "host/sequence/gallery.h"
 #include "host/support/input.h"
 #include "host/support/output.h"
+#include "host/support/staging.h"
 #include "tools/dexel/command.h"
 
 namespace dexel::cli {
@@ -184,27 +185,24 @@ class ReconstructCommand final : public Command {
     if (page_ && extension_of(*page_) != ".html" && extension_of(*page_) != ".htm") {
       throw InputError(page_->string() + ": the report's name must end in .html");
     }
-    std::optional<OutputFile> file;
-    std::optional<OutputFile> page;
     if (output_) {
       cad::check_export_name(*output_);
-      file.emplace(*output_);
+      const OutputFile writable(*output_);
     }
     if (page_) {
-      page.emplace(*page_);
+      const OutputFile writable(*page_);
     }
     const Rebuilt part = rebuild_one(context, *cad::open_modeler(context.device(), call_seconds()),
                                      input_, output_ ? extension_of(*output_) : "");
-    if (file) {
-      file->write(part.bytes);
+    const std::string page = page_ ? report_page(context, part.target, part.result) : "";
+    std::vector<std::pair<fs::path, std::string_view>> files;
+    if (output_) {
+      files.emplace_back(*output_, part.bytes);
     }
-    if (page) {
-      page->write(report_page(context, part.target, part.result));
-      page->commit();
+    if (page_) {
+      files.emplace_back(*page_, page);
     }
-    if (file) {
-      file->commit();
-    }
+    write_files(files);
     describe(part.result, report);
   }
 
