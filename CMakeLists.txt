@@ -19,6 +19,7 @@ find_package(nlohmann_json REQUIRED)
 dexel_add_folders(cuda)
 dexel_add_folders(host)
 add_subdirectory(tools/dexel)
+add_subdirectory(tools/python/dexel_batch)
 add_subdirectory(tools/library)
 
 if(DEXEL_TESTS)

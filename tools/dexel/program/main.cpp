@@ -3,6 +3,7 @@
 #include <csignal>
 #include <new>
 
+#include "tools/dexel/launcher.h"
 #include "tools/dexel/program/command_line.h"
 #include "tools/dexel/program/terminal.h"
 
@@ -45,6 +46,10 @@ void print_profile(const Device& device) {
 void run(Invocation invocation) {
   const auto start = std::chrono::steady_clock::now();
   catch_signals();
+  auto* const launcher = dynamic_cast<Launcher*>(invocation.command.get());
+  if (launcher != nullptr) {
+    launcher->pass_on(std::exchange(invocation.device, "cpu"), invocation.threads);
+  }
   const std::unique_ptr<Device> device = open_device(device_settings(invocation));
   // A command may hold device memory, so it has to go before the device does.
   const std::unique_ptr<Command> command = std::move(invocation.command);
@@ -67,6 +72,9 @@ void run(Invocation invocation) {
   }
   if (invocation.profile && !invocation.json) {
     print_profile(*device);
+  }
+  if (launcher != nullptr && launcher->failure()) {
+    throw Error(*launcher->failure());
   }
 }
 
