@@ -184,6 +184,8 @@ std::string flatten_scad(Context& context, const std::filesystem::path& path,
   const bool succeeded =
       Child(std::move(command), model.parent_path(), decoded ? scratch / "decoded" : "/dev/null")
           .finish(context, messages);
+  // On a full disk OpenSCAD succeeds with part of the model. This write then fails.
+  write_file(scratch / "room", "?");
   if (std::filesystem::exists(scratch / "files")) {
     add_dependencies(read_bytes(scratch / "files"), files);
   }

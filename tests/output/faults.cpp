@@ -10,6 +10,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <array>
@@ -115,6 +116,10 @@ int open(const char* path, int flags, ...) {
 
 ssize_t write(int file, const void* bytes, size_t size) {
   return fails(file, Room::kNeeded) ? -1 : syscall(SYS_write, file, bytes, size);
+}
+
+ssize_t writev(int file, const iovec* pieces, int count) {
+  return fails(file, Room::kNeeded) ? -1 : syscall(SYS_writev, file, pieces, count);
 }
 
 ssize_t pwrite(int file, const void* bytes, size_t size, off_t offset) {

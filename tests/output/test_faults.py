@@ -58,7 +58,7 @@ CASES = {
     "layers in the current folder": Case(PIXELS + "-o .", "1", "2", folder="o"),
     "layers on nfs": Case(PIXELS + "-o o", "1", "2", is_nfs=True),
     "layers in new folders": Case(PIXELS + "-o a/b/c", None, "2"),
-    "slice through openscad": Case("slice $IN/cube.scad --layer {} -o a.zip", "1", "2", steps=5),
+    "slice through openscad": Case("slice $IN/cube.scad --layer {} -o a.zip", "1", "2"),
     "render": Case("render $IN/cube.csg --size {} -o a.png", "16x16", "24x24"),
     "analyze": Case("analyze $IN/beam.json {} -o o", "", "$IN/half.csg", steps=6),
     "optimize": Case(OPTIMIZE + "-o o", "2", "3", steps=6),
