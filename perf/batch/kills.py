@@ -112,7 +112,7 @@ def is_gone(process: Any) -> bool:
 def kill_twice(command: list[str], folder: Path) -> None:
     client = psutil.Popen(command, cwd=folder)
     try:
-        first = wait_for(lambda: job_reading(client, "first.csg"))
+        first: Any = wait_for(lambda: job_reading(client, "first.csg"))
         (folder / "open.csg").write_text(CUBE)
         worker = first.parent()
         # The retry must find a file, and this attempt must not end first.

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 
+import dask.system
 import psutil
 import pytest
 from conftest import BUILD, ROOT, finish, hanging_under, is_gone, job, lines, record, wait_for
@@ -111,9 +112,10 @@ echo "{\\"sees\\": \\"$CUDA_VISIBLE_DEVICES\\", \\"worker\\": $PPID, \\"args\\":
 """
 
 
-def test_each_usable_gpu_gets_one_worker_whose_jobs_see_no_other(place, tmp_path):
-    mock = tmp_path / "dexel"
-    mock.write_text(MOCK_DEXEL)
+def run_with_mock(place, script, count):
+    """The package alone, on another program than Dexel. Returns its last message."""
+    mock = place.folder / "dexel"
+    mock.write_text(script)
     mock.chmod(0o755)
     command = [sys.executable, "-P", BUILD / "modules/dexel_batch/__main__.py", f"--program={mock}"]
     command += [f"--folder={place.folder}", "--jobs=-", "--results=results.jsonl"]
@@ -124,14 +126,27 @@ def test_each_usable_gpu_gets_one_worker_whose_jobs_see_no_other(place, tmp_path
         stdin=subprocess.PIPE,
         cwd=place.temporary,
     )
-    output, errors = process.communicate(lines(job(number, "info") for number in range(6)))
-    assert json.loads(output.splitlines()[-1])["summary"]["workers"] == 2, errors
+    output, errors = process.communicate(lines(job(number, "info") for number in range(count)))
+    assert output, errors
+    return json.loads(output.splitlines()[-1])
+
+
+def test_a_worker_that_breaks_does_not_fail_the_jobs_that_wait(place):
+    breaking = """#!/bin/sh
+    [ -e broken ] && exit 3
+    [ "$1" = devices ] || { touch broken; kill $$; }
+    echo '{"devices": [{"kind": "cuda", "description": "", "usable": true}]}'
+    """
+    assert "no worker can run the jobs" in run_with_mock(place, breaking, 5)["error"]
+    assert place.records() == {}
+
+
+def test_each_usable_gpu_gets_one_worker_whose_jobs_see_no_other(place):
+    assert run_with_mock(place, MOCK_DEXEL, 6)["summary"]["workers"] == 2
     found = place.records().values()
     pairs = {(one["result"]["worker"], one["result"]["sees"]) for one in found}
     assert sorted(gpu for _, gpu in pairs) == ["5", "GPU-c"] and len(dict(pairs)) == 2
     assert all(one["gpu"] == one["result"]["sees"] for one in found)
-    import dask.system
-
     share = max(dask.system.CPU_COUNT // 2, 1)
     expected = f"info --json --device=cuda --threads={share}"
     assert {one["result"]["args"] for one in found} == {expected}

@@ -1,5 +1,6 @@
 """Batches on a cluster that was started apart."""
 
+import signal
 import socket
 
 from conftest import CUBE, Cluster, finish, hanging_under, is_gone, job, lines, record, wait_for
@@ -22,10 +23,10 @@ def test_a_batch_follows_its_cluster_through_every_loss(place):
 
     # A job that loses its worker gets one more, and no process of it stays behind.
     client = place.start(*flags, "--retry")
-    for _ in range(2):
+    for stop in (signal.SIGKILL, signal.SIGTERM):
         grandchild = hanging_under(worker)
         family = [grandchild, grandchild.parent()]
-        worker.kill()
+        worker.send_signal(stop)
         wait_for(lambda family=family: all(map(is_gone, family)))
         worker = cluster.add_worker()
     assert finish(client).returncode == 1

@@ -94,7 +94,12 @@ async def connect(settings: Settings, jobs: int) -> AsyncIterator[Any]:
     async with contextlib.AsyncExitStack() as stack:
         address = settings.scheduler
         if address is None:
-            address = await stack.enter_async_context(local_cluster(count_workers(settings, jobs)))
+            cluster = local_cluster(count_workers(settings, jobs))
+            try:
+                address = await stack.enter_async_context(cluster)
+            except (OSError, RuntimeError) as error:
+                cause = error.__cause__ or error
+                raise BatchError(f"cannot start Dask in {os.getcwd()}: {cause}") from None
         try:
             client = await stack.enter_async_context(distributed.Client(address, asynchronous=True))
         except (ValueError, TypeError) as error:

@@ -23,6 +23,7 @@ from .results import Record
 from .settings import Settings
 
 ATTEMPTS = 2
+PROBE_ATTEMPTS = 10
 WATCH_SECONDS = 0.5
 # Workers that join together wait this long for each other, to learn who shares their cores.
 MUSTER_SECONDS = 10.0
@@ -154,30 +155,41 @@ class Dispatcher:
 
     async def _employ(self, worker: Worker, joined: list[Worker]) -> None:
         await self._probe(worker)
-        if worker.refusal:
-            self._messages.warn(f"{worker.address} gets no jobs, because {worker.refusal}")
-            return
+        worker.has_answered.set()
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(MUSTER_SECONDS):
                 for other in joined:
                     await other.has_answered.wait()
-        while True:
-            await self._run_job(worker, await self._waiting.get())
+        while not worker.refusal:
+            outcome = await self._run_job(worker, await self._waiting.get())
+            if outcome["status"] == "lost":
+                # A worker that is broken or closing would go on to lose every job in the queue.
+                await self._probe(worker)
 
     async def _probe(self, worker: Worker) -> None:
-        try:
-            worker.facts = await self._ask(worker, "probe", {"program": self._settings.program})
-        except TaskLost as error:
-            worker.facts = {"error": f"it failed with {error}"}
-        finally:
-            worker.has_answered.set()
-        if "error" in worker.facts:
-            worker.refusal = worker.facts["error"]
-        elif worker.facts["gpus"]:
+        facts = await self._ask_for_facts(worker)
+        if "error" in facts:
+            worker.refusal = facts["error"]
+        elif not facts["gpus"] and self._settings.device == "cuda":
+            worker.refusal = f"it cannot use CUDA: {facts['why_no_gpu']}"
+        else:
+            worker.facts, worker.gpu = facts, None
             taken = [other.gpu for other in self._workers.values() if worker.shares(other, "gpus")]
-            worker.gpu = min(worker.facts["gpus"], key=taken.count)
-        elif self._settings.device == "cuda":
-            worker.refusal = f"it cannot use CUDA: {worker.facts['why_no_gpu']}"
+            worker.gpu = min(facts["gpus"], key=taken.count, default=None)
+            return
+        self._messages.warn(f"{worker.address} gets no jobs, because {worker.refusal}")
+
+    async def _ask_for_facts(self, worker: Worker) -> runner.Json:
+        for _ in range(PROBE_ATTEMPTS):
+            try:
+                facts = await self._ask(worker, "probe", {"program": self._settings.program})
+            except TaskLost as error:
+                facts = {"status": "lost", "error": f"it failed with {error}"}
+            if facts.get("status") != "lost":
+                break
+            # One that is closing leaves the cluster meanwhile, and so is not refused.
+            await asyncio.sleep(2 * WATCH_SECONDS)
+        return facts
 
     def _threads(self, worker: Worker) -> int:
         if self._settings.threads:
@@ -192,7 +204,7 @@ class Dispatcher:
         # Ours come first, where a flag that lacks its value cannot swallow them.
         return [worker.facts["program"], job.args[0], "--json", *flags, *job.args[1:]]
 
-    async def _run_job(self, worker: Worker, job: Job) -> None:
+    async def _run_job(self, worker: Worker, job: Job) -> Record:
         command = self._command(worker, job)
         request = {"command": command, "gpu": worker.gpu, "time_limit": job.time_limit}
         try:
@@ -204,6 +216,7 @@ class Dispatcher:
                 self._settle(worker, job, {"status": "lost", "error": "its worker died"})
             raise
         self._settle(worker, job, outcome)
+        return outcome
 
     def _settle(self, worker: Worker, job: Job, outcome: Record) -> None:
         if outcome["status"] == "lost":

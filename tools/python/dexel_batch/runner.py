@@ -5,6 +5,7 @@ its tasks take and give only JSON.
 """
 
 import contextlib
+import errno
 import fcntl
 import json
 import os
@@ -139,8 +140,9 @@ def run_job(request: Json, is_wanted: Callable[[], bool]) -> Json:
                 process_group=group,
             )
         except OSError as error:
-            text = f"cannot start it: {error.strerror}: {os.fsdecode(error.filename or '')}"
-            return {"status": "failed", "error": text, "exit_code": None, "seconds": 0.0}
+            # Only arguments that are too long are the job's fault.
+            status = "failed" if error.errno == errno.E2BIG else "lost"
+            return {"status": status, "error": f"cannot start it: {error.strerror}"}
         with process:
             child = Child(process, group)
             try:
@@ -168,7 +170,7 @@ def probe(request: Json, is_wanted: Callable[[], bool]) -> Json:
     asked = request | {"command": command, "gpu": None, "time_limit": PROBE_SECONDS}
     outcome = run_job(asked, is_wanted)
     if outcome["status"] != "ok":
-        return {"error": f"dexel devices failed: {outcome['error']}"}
+        return {"status": outcome["status"], "error": f"dexel devices failed: {outcome['error']}"}
     gpus = [device for device in outcome["result"]["devices"] if device["kind"] == "cuda"]
     # CUDA numbers the visible GPUs from 0, in the order of this list.
     visible = os.environ.get("CUDA_VISIBLE_DEVICES")
