@@ -1,8 +1,10 @@
 cmake_minimum_required(VERSION 3.25)
-project(dexel VERSION 0.1.0 LANGUAGES C CXX)
+project(dexel VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "GPU-first engine for design and fabrication")
 
 option(DEXEL_TESTS "Build the tests and the CUDA emulator" ON)
 option(DEXEL_BENCHMARKS "Build the benchmarks in perf/" ON)
+option(DEXEL_PYTHON_MODULE "Build the Python module" OFF)
 option(DEXEL_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
@@ -10,9 +12,20 @@ include(Toolchain)
 include(Targets)
 include(GNUInstallDirs)
 
+# The program is installed beside its modules, with a link to it in bin.
+if(SKBUILD)
+  set(DEXEL_HOME_DESTINATION dexel)
+else()
+  set(DEXEL_HOME_DESTINATION ${CMAKE_INSTALL_LIBDIR}/dexel)
+endif()
+set(DEXEL_MODULES_DESTINATION ${DEXEL_HOME_DESTINATION}/modules)
+
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-find_package(TBB REQUIRED)
+find_package(TBB)
+if(NOT TBB_FOUND)
+  message(FATAL_ERROR "Dexel's libraries are missing. On Debian 12, tools/setup installs them")
+endif()
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
@@ -21,6 +34,10 @@ dexel_add_folders(host)
 add_subdirectory(tools/dexel)
 add_subdirectory(tools/python/dexel_batch)
 add_subdirectory(tools/library)
+if(DEXEL_PYTHON_MODULE)
+  add_subdirectory(tools/python/native)
+endif()
+include(Install)
 
 if(DEXEL_TESTS)
   enable_testing()

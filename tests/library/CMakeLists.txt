@@ -1,0 +1,1 @@
+dexel_tests(library PROGRAM DEPENDS dexel_session)
