@@ -19,7 +19,8 @@ file(CREATE_LINK ${program} ${PROJECT_BINARY_DIR}/links/dexel SYMBOLIC)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/links/ TYPE BIN)
 
 install(TARGETS dexel_shared EXPORT dexel)
-install(DIRECTORY include/dexel TYPE INCLUDE)
+install(DIRECTORY include/dexel TYPE INCLUDE PATTERN error.h EXCLUDE)
+install(FILES cuda/runtime/error.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/dexel)
 install(EXPORT dexel NAMESPACE dexel:: FILE dexel-config.cmake
   DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/dexel)
 include(CMakePackageConfigHelpers)
@@ -43,7 +44,6 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "editable programs, and plans carpentry. With the C++ library and its headers.")
 string(JOIN "" CPACK_DEBIAN_PACKAGE_DESCRIPTION ${CPACK_DEBIAN_PACKAGE_DESCRIPTION})
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # What is loaded or started at run time does not show in the binaries' lists of libraries.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-pthread | libopenblas0, fonts-liberation2")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "openscad, python3-distributed, python3-cryptography")

@@ -14,8 +14,10 @@ SOURCE = HERE.parents[1]
 BUILD = Path(os.environ["DEXEL_BUILD"])
 
 
-def run(*command, **options):
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+def run(*command):
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
 
 
 @pytest.fixture(autouse=True)

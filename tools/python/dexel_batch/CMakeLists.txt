@@ -8,6 +8,4 @@ add_custom_command(OUTPUT ${copies} DEPENDS ${sources} VERBATIM
 add_custom_target(dexel_batch DEPENDS ${copies})
 add_dependencies(dexel dexel_batch)
 
-if(DEXEL_MODULES_DESTINATION)
-  install(FILES ${sources} DESTINATION ${DEXEL_MODULES_DESTINATION}/dexel_batch)
-endif()
+install(FILES ${sources} DESTINATION ${DEXEL_MODULES_DESTINATION}/dexel_batch)
