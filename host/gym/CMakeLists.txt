@@ -1,5 +1,4 @@
-find_package(PNG REQUIRED)
-dexel_library(gym DEPENDS dexel_brep PNG::PNG)
+dexel_library(gym DEPENDS dexel_brep dexel_pixels)
 
 # Whatever links this library needs the module at run time.
 add_subdirectory(io)

@@ -1,8 +1,8 @@
 // A sketch as a drawing and as a picture.
 #include <fmt/core.h>
-#include <png.h>
 
 #include "host/gym/exports.h"
+#include "host/pixels/png.h"
 #include "host/sequence/json_value.h"
 
 namespace dexel::cad {
@@ -108,17 +108,7 @@ std::string sketch_png(const Sketch& sketch) {
       draw_segment(pixels, to_pixels(points[i - 1]), to_pixels(points[i]));
     }
   }
-  png_image image{};
-  image.version = PNG_IMAGE_VERSION;
-  image.width = image.height = kSketchPixels;
-  image.format = PNG_FORMAT_GRAY;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-  std::string bytes(size, '\0');
-  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, pixels.data(), 0, nullptr) == 0) {
-    throw Error(fmt::format("cannot encode a PNG: {}", static_cast<const char*>(image.message)));
-  }
-  bytes.resize(size);
-  return bytes;
+  return pixels_to_png(pixels, kSketchPixels, kSketchPixels, PixelFormat::kGrey);
 }
 
 }  // namespace dexel::cad
