@@ -23,10 +23,23 @@ std::optional<CellOverlap> rough_overlap(Device& device, Modeler& modeler, const
 
 }  // namespace
 
+bool are_same_solid(Modeler& modeler, const Shape& first, const Shape& second) {
+  try {
+    return modeler.have_same_faces(first, second);
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 std::optional<double> exact_iou(Device& device, Modeler& modeler, const Shape& first,
                                 const Shape& second) {
   if (first.empty() || second.empty()) {
     return 0.0;
+  }
+  if (are_same_solid(modeler, first, second)) {
+    return 1.0;
   }
   const std::optional<CellOverlap> cells = rough_overlap(device, modeler, first, second);
   if (!cells) {

@@ -71,6 +71,9 @@ class IsolatedModeler final : public Modeler {
   Overlap overlap(const Shape& first, const Shape& second, double fuzz_mm) override {
     return Remote<&Modeler::overlap>::call(worker_, first, second, fuzz_mm);
   }
+  bool have_same_faces(const Shape& first, const Shape& second) override {
+    return Remote<&Modeler::have_same_faces>::call(worker_, first, second);
+  }
   std::vector<Mesh> tessellate(const Shape& shape, double tolerance_mm) override {
     return Remote<&Modeler::tessellate>::call(worker_, shape, tolerance_mm);
   }

@@ -37,6 +37,9 @@ class Modeler {
   virtual Measures measure(const Shape& shape) = 0;
   /// By Booleans with this fuzzy value. They can fail silently: see `exact_iou`.
   virtual Overlap overlap(const Shape& first, const Shape& second, double fuzz_mm) = 0;
+  /// True if both have the same borders on the same planes, cylinders and swept curves, and so an
+  /// IoU within 1e-5 of 1. Far quicker than `overlap`, but false says nothing.
+  virtual bool have_same_faces(const Shape& first, const Shape& second) = 0;
   /// One closed mesh a body, within `tolerance_mm`; 0 picks a tolerance fit for printing.
   virtual std::vector<Mesh> tessellate(const Shape& shape, double tolerance_mm) = 0;
   virtual FaceGraph face_graph(const Shape& shape) = 0;

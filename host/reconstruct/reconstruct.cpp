@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "host/brep/exact_iou.h"
+#include "host/brep/load.h"
 #include "host/reconstruct/peel.h"
 #include "host/reconstruct/referee.h"
 #include "host/reconstruct/refine.h"
@@ -64,6 +66,17 @@ bool has_separate_profiles(const cad::Sequence& sequence, double gap_mm) {
   return true;
 }
 
+std::optional<cad::Sequence> first_single_extrude(const Target& target,
+                                                  bool with_separate_profiles) {
+  for (size_t i = 0; i < target.axes.size() && target.is_prismatic; ++i) {
+    std::optional<cad::Sequence> sequence = single_extrude(target, target.axes[i]);
+    if (sequence && has_separate_profiles(*sequence, target.snap_mm) == with_separate_profiles) {
+      return sequence;
+    }
+  }
+  return std::nullopt;
+}
+
 cad::Sequence bounding_block(const Target& target) {
   const Box box = box_in(target.mesh, target.axes.front());
   const cad::Loop outline =
@@ -118,12 +131,9 @@ class Rebuilder {
   }
 
   void try_single_extrude(bool with_separate_profiles) {
-    for (size_t i = 0; i < target_.axes.size() && !referee_.best().exact; ++i) {
-      const std::optional<cad::Sequence> sequence = single_extrude(target_, target_.axes[i]);
-      if (sequence && has_separate_profiles(*sequence, target_.snap_mm) == with_separate_profiles) {
-        referee_.consider(*sequence);
-        return;
-      }
+    const auto sequence = first_single_extrude(target_, with_separate_profiles);
+    if (sequence && !referee_.best().exact) {
+      referee_.consider(*sequence);
     }
   }
 
@@ -193,6 +203,29 @@ class Rebuilder {
 Result rebuild(Context& context, cad::Modeler& modeler, const Target& target,
                const Settings& settings) {
   return Rebuilder(context, modeler, target, settings).run();
+}
+
+std::optional<Result> rebuild_plain_prism(Context& context, cad::Modeler& modeler,
+                                          const Target& target) {
+  Result result;
+  if (std::optional<cad::Sequence> sequence = first_single_extrude(target, true)) {
+    const auto stage = context.stage("build");
+    result.sequence = std::move(*sequence);
+    succeeds([&] { result.shape = replay(modeler, result.sequence); });
+  }
+  if (result.shape.empty() || !result.shape.valid) {
+    return std::nullopt;
+  }
+  const auto stage = context.stage("verify");
+  if (!are_same_solid(modeler, result.shape, target.shape)) {
+    return std::nullopt;
+  }
+  result.mesh = target.mesh;
+  result.exact = true;
+  result.iou = 1;
+  result.steps = 1;
+  result.history = {{result.steps, result.iou, result.exact}};
+  return result;
 }
 
 std::string summary_of(const Result& result) {

@@ -29,7 +29,7 @@ struct Result {
   cad::Sequence sequence;
   cad::Shape shape;  ///< The sequence, replayed.
   Mesh mesh;
-  bool exact = false;  ///< By Boolean operations on the two solids.
+  bool exact = false;  ///< By `exact_iou`, never by samples or voxels.
   double iou = 0;      ///< Below 1 unless exact.
   int steps = 0;       ///< Extrudes that were built, in all the sequences that were tried.
   bool ran_out_of_time = false;
@@ -42,6 +42,11 @@ struct Result {
 /// Always gives a valid solid: an approximation if it finds nothing exact.
 Result rebuild(Context& context, cad::Modeler& modeler, const Target& target,
                const Settings& settings);
+
+/// What `rebuild` gives for a part that is plainly one extrude of its bottom faces, and nothing for
+/// any other. The target needs no mesh, and the result then has none either.
+std::optional<Result> rebuild_plain_prism(Context& context, cad::Modeler& modeler,
+                                          const Target& target);
 
 /// One line for a person.
 std::string summary_of(const Result& result);

@@ -1,6 +1,7 @@
 #include "host/reconstruct/referee.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "host/brep/exact_iou.h"
 #include "host/brep/voxels.h"
@@ -9,23 +10,9 @@ namespace dexel::reconstruct {
 namespace {
 
 constexpr int kIouCells = 192;
+constexpr size_t kMostProfilesApart = 4;
 /// An approximation with one more extrude has to be this much better.
 constexpr double kIouPerExtrude = 2e-4;
-
-/// Runs `work`, and tells whether OpenCASCADE managed it.
-template <class Work>
-bool succeeds(const Work& work) {
-  try {
-    work();
-    return true;
-  } catch (const Interrupted&) {
-    throw;
-  } catch (const OutOfMemory&) {
-    throw;
-  } catch (const Error&) {
-    return false;
-  }
-}
 
 /// Points of the face with its normal there: one, or a grid of them if it is flat.
 std::vector<Vec3> points_on(const cad::Face& face) {
@@ -44,6 +31,21 @@ std::vector<Vec3> points_on(const cad::Face& face) {
     }
   }
   return points;
+}
+
+/// Whether the volumes differ by no more than the meshes may differ from their solids.
+bool may_be_equally_large(const Mesh& first, const Mesh& second, double sag_mm) {
+  double excess = 0;
+  double area = 0;
+  for (const Mesh* mesh : {&first, &second}) {
+    for (const auto& [a, b, c] : mesh->triangles) {
+      const Vec3 corner = mesh->vertices[a];
+      const Vec3 normal = cross(mesh->vertices[b] - corner, mesh->vertices[c] - corner);
+      excess += dot(normal, corner - second.vertices.front()) / (mesh == &first ? 6 : -6);
+      area += length(normal) / 2;
+    }
+  }
+  return std::abs(excess) <= area * sag_mm;
 }
 
 double merit_of_result(const Result& result) {
@@ -90,25 +92,39 @@ Solid solid_of(const Mesh& mesh, std::optional<Color> color) {
   return solid;
 }
 
+bool Referee::extend(Result& result, const cad::Feature& feature) {
+  if (!result.shape.empty() && is_past(deadline_)) {
+    return false;
+  }
+  ++steps_;
+  cad::Shape next;
+  if (!succeeds([&] { next = modeler_.extrude(result.shape, {feature}); }) || !next.valid ||
+      next.empty()) {
+    return false;
+  }
+  append_extrude(result.sequence, feature.frame, feature.profiles, feature.sweeps.front().far,
+                 result.shape.empty() ? cad::BodyOperation::kNewBody : feature.operation)
+      .start_offset_mm = feature.start_offset_mm;
+  result.shape = std::move(next);
+  return true;
+}
+
 Result Referee::build(const cad::Sequence& proposal) {
   const auto stage = context_.stage("build");
   Result result;
   for (size_t i = 0; i < proposal.extrudes.size(); ++i) {
-    if (!result.shape.empty() && is_past(deadline_)) {
-      break;
-    }
-    ++steps_;
     cad::Feature feature;
-    cad::Shape next;
-    const bool is_built = succeeds([&] {
-      feature = feature_of(proposal, i);
-      next = modeler_.extrude(result.shape, {feature});
-    });
-    if (is_built && next.valid && !next.empty()) {
-      append_extrude(result.sequence, feature.frame, feature.profiles, feature.sweeps.front().far,
-                     result.shape.empty() ? cad::BodyOperation::kNewBody : feature.operation)
-          .start_offset_mm = feature.start_offset_mm;
-      result.shape = std::move(next);
+    if (!succeeds([&] { feature = feature_of(proposal, i); }) || extend(result, feature) ||
+        feature.profiles.size() == 1 || feature.profiles.size() > kMostProfilesApart) {
+      continue;
+    }
+    // Profiles that touch can defeat one Boolean, and yet work one after another.
+    if (feature.operation == cad::BodyOperation::kNewBody) {
+      feature.operation = cad::BodyOperation::kJoin;
+    }
+    for (const cad::Profile& profile : std::exchange(feature.profiles, {})) {
+      feature.profiles = {profile};
+      extend(result, feature);
     }
   }
   return result;
@@ -118,6 +134,10 @@ bool Referee::is_exact(const Result& result, int differences) {
   const auto stage = context_.stage("verify");
   // Booleans between solids that nearly agree are slow, so they are spared what cannot be exact.
   if (differences > 0 || !target_.is_prismatic) {
+    // Nor is measuring a freeform solid quick.
+    if (!may_be_equally_large(result.mesh, target_.mesh, target_.sag_mm)) {
+      return false;
+    }
     const double volume = modeler_.measure(result.shape).volume_mm3;
     if (std::abs(volume / modeler_.measure(target_.shape).volume_mm3 - 1) > 1e-5) {
       return false;
@@ -128,35 +148,49 @@ bool Referee::is_exact(const Result& result, int differences) {
   return iou && cad::is_exact(*iou);
 }
 
-int Referee::consider(const cad::Sequence& proposal) {
-  Result result = build(proposal);
+std::optional<int> Referee::compare(Result& result) {
+  if (const auto stage = context_.stage("verify");
+      target_.is_prismatic && are_same_solid(modeler_, result.shape, target_.shape)) {
+    result.mesh = target_.mesh;
+    result.exact = true;
+    return 0;
+  }
   int differences = 0;
-  if (result.shape.empty() || !succeeds([&] {
+  if (!succeeds([&] {
         const auto stage = context_.stage("compare");
         result.mesh = mesh_of(modeler_, result.shape, target_.sag_mm);
         differences = target_.is_prismatic ? samples_.add_differences(result.mesh) : 0;
       })) {
-    return 0;
+    return std::nullopt;
   }
   succeeds([&] { result.exact = is_exact(result, differences); });
-  if (result.exact) {
-    result.iou = 1;
-  } else {
-    const auto stage = context_.stage("compare");
-    // In the part's own frame, so that the figure does not depend on how the part is turned.
-    const cad::Frame& main = target_.axes.front();
-    const Affine to_main =
-        Affine::frame(main.x_axis, main.y_axis, main.z_axis, main.origin).inverse();
-    const cad::CellOverlap overlap =
-        cad::voxel_overlap(context_.device(), transformed(solid_of(result.mesh), to_main),
-                           transformed(solid_of(target_.mesh), to_main), kIouCells);
-    result.iou = std::min(overlap.iou(), kBestInexactIou);
+  return differences;
+}
+
+double Referee::voxel_iou(const Mesh& mesh) {
+  const auto stage = context_.stage("compare");
+  // In the part's own frame, so that the figure does not depend on how the part is turned.
+  const cad::Frame& main = target_.axes.front();
+  const Affine to_main =
+      Affine::frame(main.x_axis, main.y_axis, main.z_axis, main.origin).inverse();
+  const cad::CellOverlap overlap =
+      cad::voxel_overlap(context_.device(), transformed(solid_of(mesh), to_main),
+                         transformed(solid_of(target_.mesh), to_main), kIouCells);
+  return std::min(overlap.iou(), kBestInexactIou);
+}
+
+int Referee::consider(const cad::Sequence& proposal) {
+  Result result = build(proposal);
+  const std::optional<int> differences = result.shape.empty() ? std::nullopt : compare(result);
+  if (!differences) {
+    return 0;
   }
+  result.iou = result.exact ? 1 : voxel_iou(result.mesh);
   if (best_.shape.empty() || merit_of_result(result) > merit_of_result(best_)) {
     history_.push_back({steps_, result.iou, result.exact});
     best_ = std::move(result);
   }
-  return differences;
+  return *differences;
 }
 
 Result Referee::verdict() {

@@ -7,8 +7,23 @@
 
 namespace dexel::reconstruct {
 
-/// Only the Boolean check may report 1.
+/// Only a check of the exact solids may report 1.
 inline constexpr double kBestInexactIou = 0.9999;
+
+/// Runs `work`, and tells whether OpenCASCADE managed it.
+template <class Work>
+bool succeeds(const Work& work) {
+  try {
+    work();
+    return true;
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const OutOfMemory&) {
+    throw;
+  } catch (const Error&) {
+    return false;
+  }
+}
 
 class Referee {
  public:
@@ -29,8 +44,13 @@ class Referee {
   Result verdict();
 
  private:
+  /// False, with no change, unless the feature leaves a valid solid.
+  bool extend(Result& result, const cad::Feature& feature);
   Result build(const cad::Sequence& proposal);
+  /// Sets the mesh and the verdict, and returns the samples added. Nothing if it has no mesh.
+  std::optional<int> compare(Result& result);
   bool is_exact(const Result& result, int differences);
+  double voxel_iou(const Mesh& mesh);
 
   Context& context_;
   cad::Modeler& modeler_;

@@ -224,7 +224,7 @@ Mesh mesh_of(cad::Modeler& modeler, const cad::Shape& shape, double sag_mm) {
   }
 }
 
-Target study(cad::Modeler& modeler, cad::Shape shape) {
+Target study_faces(cad::Modeler& modeler, cad::Shape shape) {
   if (shape.faces.size() > kMostFaces) {
     throw InputError(fmt::format(
         "it has {} faces, and at most {} can be reconstructed; export its parts one by one",
@@ -246,10 +246,19 @@ Target study(cad::Modeler& modeler, cad::Shape shape) {
   }
   target.snap_mm = 3 * cad::kFuzzMm + 2e-7 * target.size_mm;
   target.sag_mm = (target.is_prismatic ? 5e-5 : 3e-4) * target.size_mm;
+  return target;
+}
+
+void add_mesh(cad::Modeler& modeler, Target& target) {
   target.mesh = mesh_of(modeler, target.shape, target.sag_mm);
   if (target.mesh.triangles.empty()) {
     throw InputError("the part has no volume");
   }
+}
+
+Target study(cad::Modeler& modeler, cad::Shape shape) {
+  Target target = study_faces(modeler, std::move(shape));
+  add_mesh(modeler, target);
   return target;
 }
 

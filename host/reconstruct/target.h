@@ -20,6 +20,10 @@ struct Target {
 
 Target study(cad::Modeler& modeler, cad::Shape shape);
 
+/// The two halves of `study`, for a caller who may not need the mesh.
+Target study_faces(cad::Modeler& modeler, cad::Shape shape);
+void add_mesh(cad::Modeler& modeler, Target& target);
+
 /// All bodies in one closed mesh.
 Mesh mesh_of(cad::Modeler& modeler, const cad::Shape& shape, double sag_mm);
 

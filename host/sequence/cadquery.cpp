@@ -5,6 +5,7 @@
 #include "host/sequence/script_plan.h"
 #include "host/sequence/scripts.h"
 #include "host/sequence/text.h"
+#include "host/sequence/touching.h"
 
 namespace dexel::cad {
 namespace {
@@ -70,12 +71,49 @@ def checked(operation, tool):
         plain = operation(tool, clean=False, tol=tolerance).val()
         if plain.Solids() and plain.isValid():
             break
+    else:  # A tool that only grazes the solid works once it is a hair larger.
+        center = tool.val().Center()
+        grown = operation(tool.val().translate(-center).scale(1.00001).translate(center), clean=False).val()
+        plain = grown if grown.Solids() and grown.isValid() else plain
     try:
         merged = plain.copy().clean()
         sound = merged.isValid() and abs(merged.Volume() / plain.Volume() - 1) < 1e-6
     except Exception:
         sound = False
     return cq.Workplane(obj=merged if sound else plain)
+)";
+
+constexpr std::string_view kMeshableImports = R"(from OCP.BRep import BRep_Tool
+from OCP.BRepTools import BRepTools
+)";
+
+// A line of contact is an edge inside a face, and a point of contact is a vertex that a face's
+// border passes twice. If rounding makes either cross the border, the mesher skips that face.
+constexpr std::string_view kMeshableHelper = R"(
+
+def meshable(result):
+    """Where faces only touch, CadQuery can leave one out of an STL. This avoids that."""
+
+    def meshes(shape, tolerance):
+        trial = shape.copy()
+        trial.mesh(tolerance)
+        return all(BRep_Tool.Triangulation_s(f.wrapped, cq.Location().wrapped) for f in trial.Faces())
+
+    solid, arcs = result.val().copy(), []
+    BRepTools.RemoveInternals_s(solid.wrapped, True)
+    for face in solid.Faces():
+        edges_at = {}
+        for edge in face.Edges() if face.geomType() == "PLANE" else []:
+            for end in (0, -1):
+                edges_at.setdefault(edge.Vertices()[end], []).append(edge)
+        for vertex, edges in edges_at.items():
+            if len(edges) > 2:  # The border passes here twice, so the tips become faces of their own.
+                radius = min(edge.Length() for edge in edges) / 200
+                arcs += cq.Edge.makeCircle(radius, vertex.Center(), face.normalAt()).intersect(face).Edges()
+    if arcs and not (meshes(solid, 0.1) and meshes(solid, 1e-3)):
+        parted = solid.split(*arcs)
+        solid = parted if parted.isValid() and meshes(parted, 0.1) else solid
+    return cq.Workplane(obj=solid) if solid.isValid() else result
 )";
 
 constexpr std::string_view kBodiesHelper = R"(
@@ -156,18 +194,22 @@ std::string loop_calls(const Loop& loop, const std::optional<Figure>& figure) {
   return calls + "    .wire()\n";
 }
 
-bool needs_nurbs(const ScriptStep& step) {
+bool any_curve(const ScriptStep& step, bool (*test)(const Loop&, const Curve&)) {
   for (const Profile& profile : step.feature.profiles) {
     for (const Loop& loop : profile.loops) {
-      for (const Curve& curve : loop.curves) {
-        if (std::holds_alternative<Spline>(curve.geometry) ||
-            (std::holds_alternative<EllipticalArc>(curve.geometry) && loop.curves.size() > 1)) {
-          return true;
-        }
+      if (std::ranges::any_of(loop.curves, [&](const Curve& curve) { return test(loop, curve); })) {
+        return true;
       }
     }
   }
   return false;
+}
+
+bool needs_nurbs(const ScriptStep& step) {
+  return any_curve(step, [](const Loop& loop, const Curve& curve) {
+    return std::holds_alternative<Spline>(curve.geometry) ||
+           (std::holds_alternative<EllipticalArc>(curve.geometry) && loop.curves.size() > 1);
+  });
 }
 
 bool needs_taper(const ScriptStep& step) {
@@ -175,28 +217,61 @@ bool needs_taper(const ScriptStep& step) {
                              [](const ScriptSweep& sweep) { return !sweep.taper.empty(); });
 }
 
-/// One profile over one sweep, without its taper, as an expression.
-std::string piece_expression(const ScriptStep& step, size_t profile, const ScriptSweep& sweep) {
+bool is_curved(const ScriptStep& step) {
+  return any_curve(step, [](const Loop& /*loop*/, const Curve& curve) {
+    return !std::holds_alternative<Line>(curve.geometry);
+  });
+}
+
+/// The holes of a profile that are cut from its prism, and not drawn with it.
+std::vector<bool> holes_to_cut(const ScriptStep& step, const Profile& profile) {
+  return needs_taper(step) ? std::vector<bool>(profile.loops.size()) : touching_holes(profile);
+}
+
+bool cuts_holes(const ScriptStep& step) {
+  return std::ranges::any_of(step.feature.profiles, [&](const Profile& profile) {
+    return std::ranges::count(holes_to_cut(step, profile), true) > 0;
+  });
+}
+
+/// Loops over one sweep, without its taper, as an expression.
+std::string prism_expression(const ScriptStep& step, const ScriptSweep& sweep,
+                             const std::string& loops) {
   const bool straight = sweep.taper.empty();
   const std::string offset = straight ? sum_text(step.offset, sweep.near) : step.offset;
   std::string calls = fmt::format("    {}Workplane(plane)\n", needs_nurbs(step) ? "" : "cq.");
   if (offset != "0") {
     calls += fmt::format("    .workplane(offset={})\n", offset);
   }
-  const std::vector<Loop>& loops = step.feature.profiles[profile].loops;
-  for (size_t loop = 0; loop < loops.size(); ++loop) {
-    calls += loop_calls(loops[loop], step.figures[profile][loop]);
-  }
-  return fmt::format("(\n{}    .extrude({})\n)", calls,
+  return fmt::format("(\n{}{}    .extrude({})\n)", calls, loops,
                      straight ? difference_text(sweep.far, sweep.near) : sweep.far);
+}
+
+/// Leaves one profile over one sweep in the variable `name`.
+std::string piece_statements(const ScriptStep& step, size_t profile, const ScriptSweep& sweep,
+                             const char* name) {
+  const std::vector<Loop>& loops = step.feature.profiles[profile].loops;
+  const std::vector<bool> is_cut = holes_to_cut(step, step.feature.profiles[profile]);
+  std::string drawn;
+  std::string cuts;
+  for (size_t loop = 0; loop < loops.size(); ++loop) {
+    const std::string calls = loop_calls(loops[loop], step.figures[profile][loop]);
+    if (is_cut[loop]) {
+      cuts += fmt::format("hole = {1}\n{0} = checked({0}.cut, hole)\n", name,
+                          prism_expression(step, sweep, calls));
+    } else {
+      drawn += calls;
+    }
+  }
+  return fmt::format("{} = {}\n{}", name, prism_expression(step, sweep, drawn), cuts);
 }
 
 /// Leaves one sweep of all the profiles in the variable `name`.
 std::string sweep_statements(const ScriptStep& step, const ScriptSweep& sweep, const char* name) {
-  std::string text = fmt::format("{} = {}\n", name, piece_expression(step, 0, sweep));
+  std::string text = piece_statements(step, 0, sweep, name);
   for (size_t profile = 1; profile < step.feature.profiles.size(); ++profile) {
-    text += fmt::format("piece = {1}\n{0} = {0}.union(piece, tol=TOLERANCE)\n", name,
-                        piece_expression(step, profile, sweep));
+    text += piece_statements(step, profile, sweep, "piece");
+    text += fmt::format("{0} = {0}.union(piece, tol=TOLERANCE)\n", name);
   }
   if (!sweep.taper.empty()) {
     text += fmt::format("{0} = tapered({0}, plane.zDir, {1}, {2}, {3})\n", name, sweep.near,
@@ -231,9 +306,6 @@ std::string operation_statement(const ScriptStep& step, bool is_first, bool keep
   if (keeps_bodies) {
     return fmt::format("bodies = combine(bodies, \"{}\", tool)\n", verb);
   }
-  if (operation == BodyOperation::kIntersect) {
-    return "result = result.intersect(tool, tol=TOLERANCE)\n";
-  }
   return fmt::format("result = checked(result.{}, tool)\n",
                      operation == BodyOperation::kJoin ? "union" : verb);
 }
@@ -249,11 +321,16 @@ std::string cadquery_script(const Sequence& sequence) {
   for (size_t i = 1; i < steps.size(); ++i) {
     (steps[i].feature.operation == BodyOperation::kNewBody ? keeps_bodies : combines) = true;
   }
+  const bool checks = (combines && !keeps_bodies) || std::ranges::any_of(steps, cuts_holes);
+  const auto has_pieces = [](const ScriptStep& step) { return step.feature.profiles.size() > 1; };
+  const bool may_touch = (combines || checks || std::ranges::any_of(steps, has_pieces)) &&
+                         std::ranges::any_of(steps, is_curved);
   // Python reads an encoding from a comment in the first two lines, so no name may stand there.
   std::string text = "# Written by Dexel. Lengths are millimetres and angles degrees.\n\n";
   text += sequence.name.empty() ? "" : "# " + quoted_text(sequence.name) + "\n";
   text += has_taper ? "import math\n\n" : "";
   text += "import cadquery as cq\n";
+  text += may_touch ? kMeshableImports : "";
   text += has_splines ? kSplineImports : "";
   text += "\n";
   for (const ScriptStep& step : steps) {
@@ -264,16 +341,17 @@ std::string cadquery_script(const Sequence& sequence) {
   text += "\nTOLERANCE = 1e-5\n";
   text += has_splines ? kSplineHelper : "";
   text += has_taper ? kTaperHelper : "";
-  if (combines) {
-    text += keeps_bodies ? kBodiesHelper : kCheckedHelper;
-  }
-  text += has_splines || has_taper || combines ? "\n" : "";
+  text += checks ? kCheckedHelper : "";
+  text += combines && keeps_bodies ? kBodiesHelper : "";
+  text += may_touch ? kMeshableHelper : "";
+  text += has_splines || has_taper || combines || checks || may_touch ? "\n" : "";
   for (size_t i = 0; i < steps.size(); ++i) {
     text += tool_statements(steps[i]) + operation_statement(steps[i], i == 0, keeps_bodies);
   }
   if (keeps_bodies) {
     text += "\nresult = cq.Workplane(obj=cq.Compound.makeCompound(bodies))\n";
   }
+  text += may_touch ? "\nresult = meshable(result)\n" : "";
   return steps.empty() ? text + "result = cq.Workplane()\n" : text;
 }
 

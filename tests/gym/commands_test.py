@@ -277,6 +277,46 @@ class CommandLineTest(unittest.TestCase):
             volume = sum(points[a].dot(points[b].cross(points[c])) for a, b, c in triangles) / 6
             self.assertAlmostEqual(volume / design["volume_mm3"], 1, delta=1e-3)
 
+    @unittest.skipUnless(importlib.util.find_spec("cadquery"), "CadQuery is not installed")
+    def test_cadquery_meshes_the_scripts_of_parts_whose_faces_only_touch(self):
+        cq = importlib.import_module("cadquery")
+
+        def rod(radius, length, start, direction=(0, 0, 1)):
+            return cq.Solid.makeCylinder(radius, length, cq.Vector(start), cq.Vector(direction))
+
+        def block(size, corner=(0, 0, 0)):
+            return cq.Solid.makeBox(*size, corner)
+
+        parts = {
+            "a hole at a wall": [block((40, 20, 6)).cut(rod(2.5, 6, (17, 2.5, 0)))],
+            "a pin in a cup": [
+                rod(9, 8, (0, 0, 0)).cut(rod(6, 8, (0, 0, 3))),
+                rod(3, 9, (1.8, 2.4, 3)),
+            ],
+        }
+        # Rounding to 140 moves the end of the line of contact a hair past the rod's.
+        for error in (-3e-6, 3e-6):
+            start = (0, 140 + error, 0)
+            parts[f"a rod along a plate, {error}"] = [
+                block((2, 20, 10), (-1, 120 + error, 1.1)),
+                block((2, 5, 12.2), (-1, 140 + error, -1.1)),
+                rod(1.1, 50.0004, start, (0, -1, 0)),
+            ]
+        for name, bodies in parts.items():
+            with self.subTest(name):
+                part, script = self.folder / "part.step", self.folder / "part.py"
+                cq.Compound.makeCompound(bodies).exportStep(str(part))
+                self.assertTrue(
+                    dexel("reconstruct", part, "-o", script, "--time-limit", 1e5)["exact"]
+                )
+                solid = runpy.run_path(str(script))["result"].val()
+                self.assertTrue(solid.isValid())
+                points, triangles = solid.tessellate(0.1, 0.1)
+                volume = sum(points[a].dot(points[b].cross(points[c])) for a, b, c in triangles) / 6
+                self.assertAlmostEqual(
+                    volume / sum(body.Volume() for body in bodies), 1, delta=3e-3
+                )
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -115,6 +115,32 @@ TEST(Reconstruct, AFeatureFarSmallerThanAVoxelIsKept) {
   EXPECT_EQ(measured(result.sequence).faces, 8);
 }
 
+TEST(Reconstruct, AHoleThatIsTangentToAWallIsExact) {
+  cad::Sequence design;
+  add_box(design, {0, 0, 0}, {49, 20.5, 9.5});
+  add_prism(design, cad::circle_loop({24.5, 2.5}, 2.5), 0, 9.5, kCut);
+  add_box(design, {0, 0, 0}, {3, 3, 4.75}, kCut);
+  const Result result = rebuilt(design);
+  EXPECT_TRUE(result.exact);
+  EXPECT_EQ(result.extrudes(), 2U);
+  const std::string script = cadquery_script(result.sequence);
+  EXPECT_TRUE(testing::contains(script, "\ntool = checked(tool.cut, hole)\n"));
+  EXPECT_TRUE(script.ends_with("\nresult = meshable(result)\n"));
+}
+
+TEST(Reconstruct, OnlyAPlainPrismIsRebuiltWithoutAMesh) {
+  Context context(testing::cpu_device());
+  const auto quickly = [&](const cad::Sequence& design) {
+    return rebuild_plain_prism(context, test_modeler(),
+                               study_faces(test_modeler(), replay(test_modeler(), design)));
+  };
+  cad::Sequence rail;
+  add_prism(rail, cad::slot_loop({0, 0}, {20, 0}, 4), 0, 300);
+  EXPECT_EQ(sequence_text(quickly(rail).value().sequence), sequence_text(rebuilt(rail).sequence));
+  EXPECT_FALSE(quickly(drilled_post()));
+  EXPECT_FALSE(quickly(cone()));
+}
+
 TEST(Reconstruct, AConeIsApproximatedWithItsTrueIou) {
   const cad::Shape shape = replay(test_modeler(), cone());
   const Result result = rebuilt(shape);

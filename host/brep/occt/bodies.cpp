@@ -3,6 +3,7 @@
 #include <BRepBndLib.hxx>
 #include <BRepCheck_Analyzer.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
+#include <BRepTools.hxx>
 #include <BRep_Builder.hxx>
 #include <BRep_Tool.hxx>
 #include <BinTools.hxx>
@@ -144,7 +145,10 @@ Box tight_box(const TopoDS_Shape& shape) {
 
 std::vector<Mesh> tessellate(const Bodies& bodies, double tolerance_mm) {
   std::vector<Mesh> meshes;
-  for (const TopoDS_Shape& solid : bodies.solids) {
+  for (TopoDS_Shape solid : bodies.solids) {
+    // A line of tangent contact is an edge inside a face. The mesher gives up on the face if that
+    // line ends beyond its border, however slightly.
+    BRepTools::RemoveInternals(solid, true);
     const double size = std::sqrt(loose_box(solid).SquareExtent());
     // A tenth of a fine printer's pixel, within limits that suit tiny and huge parts.
     const double tolerance =

@@ -66,7 +66,12 @@ Bodies combine(BodyOperation operation, const Bodies& first, const Bodies& secon
 void merge_faces(Bodies& bodies);
 /// The faces' union, with neighbours made one if `merge` and that is safe.
 std::vector<TopoDS_Shape> unite_faces(const std::vector<TopoDS_Shape>& faces, bool merge);
+/// Both lie in one plane, the hole within the face. Null if the Boolean fails.
+TopoDS_Shape cut_face(const TopoDS_Shape& face, const TopoDS_Shape& hole);
 Overlap overlap(const Bodies& first, const Bodies& second, double fuzz_mm);
+
+// matching.cpp
+bool have_same_faces(const Bodies& first, const Bodies& second);
 
 // extrude.cpp
 Shape extrude(const Shape& shape, const std::vector<Feature>& features);

@@ -56,19 +56,25 @@ void pass_on_origins(const BRepTools_History& history, const Bodies& from, Bodie
   }
 }
 
-std::optional<Bodies> attempt(BodyOperation operation, const Bodies& first, const Bodies& second,
-                              double fuzz_mm) {
-  BRepAlgoAPI_BooleanOperation boolean;
+bool run_boolean(BRepAlgoAPI_BooleanOperation& boolean, BodyOperation operation,
+                 const std::vector<TopoDS_Shape>& first, const std::vector<TopoDS_Shape>& second,
+                 double fuzz_mm) {
   boolean.SetOperation(operation == BodyOperation::kCut         ? BOPAlgo_CUT
                        : operation == BodyOperation::kIntersect ? BOPAlgo_COMMON
                                                                 : BOPAlgo_FUSE);
-  boolean.SetArguments(list_of(first.solids));
-  boolean.SetTools(list_of(second.solids));
+  boolean.SetArguments(list_of(first));
+  boolean.SetTools(list_of(second));
   boolean.SetFuzzyValue(fuzz_mm);
   boolean.SetNonDestructive(true);
   boolean.SetCheckInverted(false);
   boolean.Build();
-  if (boolean.HasErrors() || boolean.Shape().IsNull()) {
+  return !boolean.HasErrors() && !boolean.Shape().IsNull();
+}
+
+std::optional<Bodies> attempt(BodyOperation operation, const Bodies& first, const Bodies& second,
+                              double fuzz_mm) {
+  BRepAlgoAPI_BooleanOperation boolean;
+  if (!run_boolean(boolean, operation, first.solids, second.solids, fuzz_mm)) {
     return std::nullopt;
   }
   Bodies result;
@@ -260,13 +266,29 @@ std::vector<TopoDS_Shape> unite_faces(const std::vector<TopoDS_Shape>& faces, bo
   return parts_of(pieces, TopAbs_FACE);
 }
 
+TopoDS_Shape cut_face(const TopoDS_Shape& face, const TopoDS_Shape& hole) {
+  const double area = integrate(face).area - integrate(hole).area;
+  for (const double fuzz_mm : kFuzzLadderMm) {
+    BRepAlgoAPI_BooleanOperation boolean;
+    if (run_boolean(boolean, BodyOperation::kCut, {face}, {hole}, fuzz_mm) &&
+        std::abs(integrate(boolean.Shape()).area / area - 1) < 1e-6 && is_valid(boolean.Shape())) {
+      return boolean.Shape();
+    }
+  }
+  return {};
+}
+
 Overlap overlap(const Bodies& first, const Bodies& second, double fuzz_mm) {
   const Bodies one = united(first);
   const Bodies other = united(second);
   const double one_volume = volume_of(one);
   const double other_volume = volume_of(other);
   double shared = 0;
-  if (!one.solids.empty() && !other.solids.empty()) {
+  const bool were_united =
+      one.solids.size() != first.solids.size() || other.solids.size() != second.solids.size();
+  if (were_united && have_same_faces(one, other)) {
+    shared = one_volume;
+  } else if (!one.solids.empty() && !other.solids.empty()) {
     const std::optional<Bodies> common = attempt(BodyOperation::kIntersect, one, other, fuzz_mm);
     shared = common ? volume_of(*common) : 0;
     if (!common || !is_possible(BodyOperation::kIntersect, one_volume, other_volume, shared)) {

@@ -2,22 +2,36 @@
 // bodies that it touches.
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepBuilderAPI_MakeFace.hxx>
-#include <BRepOffsetAPI_DraftAngle.hxx>
-#include <BRepOffsetAPI_MakeOffset.hxx>
-#include <BRepOffsetAPI_ThruSections.hxx>
 #include <BRepPrimAPI_MakePrism.hxx>
 #include <Standard_Failure.hxx>
 #include <TopoDS_Wire.hxx>
+#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include "cuda/runtime/error.h"
+#include "cuda/runtime/shared_library.h"
 #include "host/brep/occt/bodies.h"
+#include "host/brep/occt/taper/offsets.h"
+#include "host/sequence/touching.h"
 
 namespace dexel::cad::occt {
 namespace {
+
+/// From the module that lies beside this one.
+const Offsets& offsets() {
+  static const Offsets* const loaded = [] {
+    Dl_info self{};
+    dladdr(reinterpret_cast<const void*>(&offsets), &self);
+    return SharedLibrary(
+               std::filesystem::path(self.dli_fname).replace_filename("libdexel_occt_taper.so"))
+        .function<const Offsets*()>("dexel_open_offsets")();
+  }();
+  return *loaded;
+}
 
 TopoDS_Shape shifted(const TopoDS_Shape& shape, Vec3 by) {
   gp_Trsf shift;
@@ -40,19 +54,13 @@ std::optional<TopoDS_Shape> drafted(const TopoDS_Shape& prism, const Feature& fe
                                     const Sweep& sweep) {
   const gp_Dir pull = to_vector(feature.frame.z_axis * (sweep.far > 0 ? 1 : -1));
   const gp_Pln neutral(to_point(feature.frame.to_world({0, 0}, feature.start_offset_mm)), pull);
+  std::vector<TopoDS_Shape> sides = parts_of(prism, TopAbs_FACE);
+  std::erase_if(
+      sides, [&](const TopoDS_Shape& face) { return level_of(face, feature.frame).has_value(); });
   try {
-    BRepOffsetAPI_DraftAngle draft(prism);
-    for (const TopoDS_Shape& face : parts_of(prism, TopAbs_FACE)) {
-      if (!level_of(face, feature.frame)) {
-        draft.Add(TopoDS::Face(face), pull, -sweep.taper, neutral);
-        if (!draft.AddDone()) {
-          return std::nullopt;
-        }
-      }
-    }
-    draft.Build();
-    if (draft.IsDone() && is_valid(draft.Shape()) && integrate(draft.Shape()).volume > 0) {
-      return draft.Shape();
+    const TopoDS_Shape solid = offsets().draft(prism, sides, neutral, -sweep.taper);
+    if (!solid.IsNull() && is_valid(solid) && integrate(solid).volume > 0) {
+      return solid;
     }
   } catch (const Standard_Failure&) {
     return std::nullopt;  // The caller lofts instead.
@@ -63,26 +71,22 @@ std::optional<TopoDS_Shape> drafted(const TopoDS_Shape& prism, const Feature& fe
 /// The solid between a loop's offsets at the two ends of the sweep. For splines and ellipses.
 Bodies lofted_loop(const Loop& loop, const Feature& feature, const Sweep& sweep) {
   const TopoDS_Face face = make_face(feature.frame, make_profile(loop), feature.start_offset_mm);
-  BRepOffsetAPI_ThruSections loft(true, true);
+  std::vector<TopoDS_Shape> ends;
   for (const double height : {sweep.near, sweep.far}) {
     const double offset = std::abs(height) * std::tan(loop.outer ? sweep.taper : -sweep.taper);
-    TopoDS_Shape outline = face;
-    if (std::abs(offset) > kFuzzMm) {
-      BRepOffsetAPI_MakeOffset offsetter(face, GeomAbs_Intersection);
-      offsetter.Perform(offset);
-      outline = offsetter.IsDone() ? offsetter.Shape() : TopoDS_Shape();
-    }
+    const TopoDS_Shape outline =
+        std::abs(offset) > kFuzzMm ? offsets().offset(face, offset) : TopoDS_Shape(face);
     const std::vector<TopoDS_Shape> wires = parts_of(outline, TopAbs_WIRE);
     if (wires.size() != 1) {
       throw InputError("the taper closes or splits the profile before the end; use a smaller one");
     }
-    loft.AddWire(TopoDS::Wire(shifted(wires.front(), feature.frame.z_axis * height)));
+    ends.push_back(shifted(wires.front(), feature.frame.z_axis * height));
   }
-  loft.Build();
-  if (!loft.IsDone() || !is_valid(loft.Shape())) {
+  const TopoDS_Shape solid = offsets().loft(ends);
+  if (solid.IsNull() || !is_valid(solid)) {
     throw Error("OpenCASCADE could not taper the profile");
   }
-  return {{loft.Shape()}, {}};
+  return {{solid}, {}};
 }
 
 Bodies swept(const TopoDS_Shape& region, const Feature& feature, const Sweep& sweep) {
@@ -124,10 +128,29 @@ Bodies only(const Bodies& bodies, const TopoDS_Shape& solid) {
   return one;
 }
 
+/// One face, unless holes that touch its outline part it.
+std::vector<TopoDS_Shape> faces_of(const Profile& profile, const Feature& feature) {
+  const auto flat = [&](const Profile& drawn) {
+    return make_face(feature.frame, drawn, feature.start_offset_mm);
+  };
+  const std::vector<bool> touches = touching_holes(profile);
+  Profile apart;
+  for (size_t i = 0; i < touches.size(); ++i) {
+    if (!touches[i]) {
+      apart.loops.push_back(profile.loops[i]);
+    }
+  }
+  TopoDS_Shape rest = flat(apart);
+  for (size_t i = 0; i < touches.size() && !rest.IsNull(); ++i) {
+    rest = touches[i] ? cut_face(rest, flat(make_profile(profile.loops[i]))) : rest;
+  }
+  return parts_of(rest.IsNull() ? flat(profile) : rest, TopAbs_FACE);
+}
+
 Bodies make_tool(const Feature& feature, int number) {
   std::vector<TopoDS_Shape> faces;
   for (const Profile& profile : feature.profiles) {
-    faces.push_back(make_face(feature.frame, profile, feature.start_offset_mm));
+    std::ranges::copy(faces_of(profile, feature), std::back_inserter(faces));
   }
   const std::vector<TopoDS_Shape> regions = unite_faces(faces, feature.merge_faces);
   // Regions that still share an edge could not be merged in the plane, and tapered ones may grow

@@ -62,6 +62,9 @@ class DirectModeler final : public Modeler {
   Overlap overlap(const Shape& first, const Shape& second, double fuzz_mm) override {
     return guarded([&] { return occt::overlap(unpack(first), unpack(second), fuzz_mm); });
   }
+  bool have_same_faces(const Shape& first, const Shape& second) override {
+    return guarded([&] { return occt::have_same_faces(unpack(first), unpack(second)); });
+  }
   std::vector<Mesh> tessellate(const Shape& shape, double tolerance_mm) override {
     return guarded([&] { return occt::tessellate(unpack(shape), tolerance_mm); });
   }

@@ -143,6 +143,23 @@ class ReconstructCommand final : public Command {
     return settings;
   }
 
+  /// Meshes the target only if that is needed, which it is not for most parts of one extrude.
+  reconstruct::Result solve(Context& context, cad::Modeler& modeler, reconstruct::Target& target,
+                            std::chrono::steady_clock::time_point start) const {
+    if (!uses_agent() && !page_) {
+      if (auto result = rebuild_plain_prism(context, modeler, target)) {
+        return std::move(*result);
+      }
+    }
+    {
+      const auto stage = context.stage("read");
+      add_mesh(modeler, target);
+    }
+    const double left = seconds() - seconds_after(start);
+    return uses_agent() ? rebuild_by_agent(context, modeler, target, agent_settings(left))
+                        : rebuild(context, modeler, target, {left, seed_});
+  }
+
   Rebuilt rebuild_one(Context& context, cad::Modeler& modeler, const fs::path& path,
                       const std::string& extension) const {
     const auto start = std::chrono::steady_clock::now();
@@ -150,14 +167,11 @@ class ReconstructCommand final : public Command {
     {
       const auto stage = context.stage("read");
       cad::Shape shape = cad::load_shape(context, modeler, path);
-      part.target =
-          cad::naming_errors(path.string(), [&] { return reconstruct::study(modeler, shape); });
+      part.target = cad::naming_errors(path.string(),
+                                       [&] { return reconstruct::study_faces(modeler, shape); });
     }
     cad::naming_errors(path.string(), [&] {
-      const double left = seconds() - seconds_after(start);
-      part.result = uses_agent()
-                        ? rebuild_by_agent(context, modeler, part.target, agent_settings(left))
-                        : rebuild(context, modeler, part.target, {left, seed_});
+      part.result = solve(context, modeler, part.target, start);
       part.result.sequence.name = path.stem().string();
       if (!extension.empty()) {
         const auto stage = context.stage("write");
