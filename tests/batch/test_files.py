@@ -56,6 +56,10 @@ def test_a_bad_job_is_named_by_its_line(line, message):
     assert message in str(error.value)
 
 
+def test_a_job_can_be_commented_out():
+    assert [one.id for one in read(f"# {GOOD}  // {GOOD}{GOOD}")] == ["a"]
+
+
 def test_an_id_is_the_same_as_a_number_and_as_text():
     with pytest.raises(InputError, match="already has the id"):
         read(lines([job(7), job("7")]))

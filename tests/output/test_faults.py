@@ -83,7 +83,7 @@ CASES = {
         progress=("state", "cache"),
     ),
     "batch": Case(
-        "batch $IN/jobs.jsonl -o results {}", None, "", files={"results": "".join(RESULTS)}, steps=4
+        "batch $IN/jobs.jsonl -o results {}", None, "", files={"results": "".join(RESULTS)}
     ),
 }
 

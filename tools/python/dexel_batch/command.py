@@ -2,7 +2,6 @@
 
 import asyncio
 import collections
-import contextlib
 import signal
 import sys
 from pathlib import Path
@@ -103,9 +102,13 @@ class Batch:
 def run(settings: Settings, messages: Messages) -> dict[str, int]:
     jobs = read_jobs(sys.stdin, settings.jobs, settings.time_limit)
     results = Results(Path(settings.folder, settings.results), settings.results, messages)
-    with contextlib.closing(results):
+    try:
         batch = Batch(settings, jobs, results, messages)
         batch.run()
+    finally:
+        # Closing may rewrite the file, which is quick and should not be left half done.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        results.close()
     return batch.summary()
 
 

@@ -100,7 +100,7 @@ def read_jobs(lines: Iterable[str], file_name: str, time_limit: float) -> list[J
     for number, line in enumerate(lines, 1):
         # Files that were joined keep the byte-order mark of each.
         line = line.lstrip("\ufeff").rstrip()
-        if not line:
+        if not line or line.lstrip().startswith(("#", "//")):
             continue
         try:
             job = parse_job(line, time_limit)

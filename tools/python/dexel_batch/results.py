@@ -61,7 +61,7 @@ class Results:
     def __init__(self, path: Path, name: str, messages: Messages) -> None:
         self.latest: dict[str, Entry] = {}
         self._path = Path(os.path.realpath(path))
-        self._rewritten = self._path.with_name(f".{self._path.name}.new")
+        self._rewritten = self._path.with_name(f".{self._path.name}.dexel-new")
         self._name = name
         self._messages = messages
         self._superseded: set[int] = set()
