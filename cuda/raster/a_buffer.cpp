@@ -14,7 +14,7 @@ using Counts = Buffer<std::uint32_t>;
 constexpr std::size_t kRayBytes = 28;
 constexpr std::size_t kTriangleBytes = sizeof(ScreenTriangle) + 4;
 constexpr std::size_t kStripBytes = sizeof(Strip) + 4;
-constexpr std::size_t kFragmentBytes = 3 * sizeof(Fragment);
+constexpr std::size_t kRowBytes = 3 * sizeof(Fragment) * kBundle;
 
 // Keeps every count within 32 bits.
 constexpr std::size_t kLargestBudget = std::size_t{16} << 30;
@@ -25,71 +25,82 @@ struct Triangles {
   TriangleTotals totals{};
 };
 
-std::optional<Triangles> find_triangles(Device& device, const RasterJob& job, std::size_t bytes) {
+/// Finds more triangles than it holds if they do not fit in `bytes`.
+Triangles find_triangles(Device& device, const RasterJob& job, std::size_t bytes) {
   // In perspective, a triangle that reaches behind the eye is set up once for each side.
   const Index most = job.clusters * kClusterSize * (job.frame.perspective ? 2 : 1);
   const Index capacity = std::min(most, static_cast<Index>(bytes / kTriangleBytes));
-  Triangles triangles{Buffer<ScreenTriangle>(device, capacity), Counts(device, capacity)};
+  Triangles triangles{Buffer<ScreenTriangle>(device, interleaved_room(capacity)),
+                      Counts(device, capacity)};
   Buffer<TriangleTotals> totals = zeros<TriangleTotals>(device, 1);
   set_up_triangles(device, job, triangles.list, triangles.strip_starts, totals);
   triangles.totals = download_one(device, totals.span());
-  if (triangles.totals.triangles > capacity) {
-    return std::nullopt;
-  }
   return triangles;
+}
+
+/// Returns false as soon as `result.bytes` is past the budget.
+bool draw_lists(Device& device, const RasterJob& job, ABuffer& result) {
+  const std::size_t budget = std::min(job.budget_bytes, kLargestBudget);
+  const Index bundles = divide_up(job.window.rays(), kBundle);
+  result.bytes = job.window.rays() * kRayBytes;
+  if (result.bytes > budget || std::max(job.clusters, job.implicit_rays) > INT32_MAX) {
+    return false;
+  }
+  Triangles triangles = find_triangles(device, job, (budget - result.bytes) / 2);
+  const TriangleTotals found = triangles.totals;
+  result.bytes += 2 * kTriangleBytes * found.triangles + found.strips * kStripBytes;
+  if (result.bytes > budget) {
+    return false;
+  }
+
+  const Span<std::uint32_t> strip_starts = triangles.strip_starts.span().first(found.triangles);
+  algorithms::exclusive_scan(device, strip_starts);
+  Counts strip_lengths(device, static_cast<Index>(found.strips));
+  Buffer<Strip> strips(device, interleaved_room(strip_lengths.size()));
+  // The scan is exclusive, so the steps lie one place before the counts that they become.
+  Counts steps = zeros<std::uint32_t>(device, (bundles + 1) * kBundle);
+  const Span<std::uint32_t> counts = steps.span().subspan(kBundle, bundles * kBundle);
+  cut_strips(device, job, triangles.list, strip_starts, strips.data(), strip_lengths,
+             steps.span().subspan(kBundle - 1, counts.size() + 1));
+  algorithms::exclusive_scan(device, steps);
+  trace_implicits(device, job, counts, {});
+
+  result.starts = zeros<std::uint32_t>(device, bundles + 1);
+  result.lengths = Counts(device, counts.size());
+  Buffer<ListTotals> total_buffer = zeros<ListTotals>(device, 1);
+  size_bundles(device, job, counts, result.lengths, result.starts, total_buffer);
+  const ListTotals totals = download_one(device, total_buffer.span());
+  result.count = static_cast<Index>(totals.kept);
+  result.bytes += totals.rows * kRowBytes;
+  if (result.bytes > budget || totals.drawn > INT32_MAX) {
+    return false;
+  }
+
+  algorithms::exclusive_scan(device, result.starts);
+  result.fragments = Buffer<Fragment>(device, static_cast<Index>(totals.rows) * kBundle);
+  if (result.count > 0) {
+    const auto in_strips = static_cast<Index>(
+        job.implicits.empty() ? totals.drawn : algorithms::reduce(device, strip_lengths));
+    fill_strips(device, job, {triangles.list.data(), strips.data(), strip_lengths, in_strips},
+                result.view(), counts);
+    trace_implicits(device, job, counts, result.fragments);
+    sort_fragments(device, job, result.view());
+  }
+  return true;
 }
 
 }  // namespace
 
-std::optional<ABuffer> rasterize(Device& device, const RasterJob& job) {
-  const std::size_t budget = std::min(job.budget_bytes, kLargestBudget);
-  const Index rays = job.window.rays();
-  ABuffer result{job.window, {}, {}, rays * kRayBytes};
-  if (result.bytes > budget || std::max(job.clusters, job.implicit_rays) > INT32_MAX) {
-    return std::nullopt;
+std::optional<ABuffer> rasterize(Device& device, const RasterJob& job, std::size_t* least_bytes) {
+  ABuffer result;
+  result.window = job.window;
+  if (draw_lists(device, job, result)) {
+    return result;
   }
-  std::optional<Triangles> triangles = find_triangles(device, job, (budget - result.bytes) / 2);
-  if (!triangles) {
-    return std::nullopt;
+  if (least_bytes != nullptr) {
+    *least_bytes = result.bytes;
   }
-  const TriangleTotals totals = triangles->totals;
-  result.bytes += 2 * kTriangleBytes * totals.triangles + totals.strips * kStripBytes;
-  if (result.bytes > budget) {
-    return std::nullopt;
-  }
-
-  const Span<std::uint32_t> strip_starts = triangles->strip_starts.span().first(totals.triangles);
-  algorithms::exclusive_scan(device, strip_starts);
-  Buffer<Strip> strips(device, static_cast<Index>(totals.strips));
-  Counts fragment_starts(device, strips.size());
-  Counts steps = zeros<std::uint32_t>(device, rays + 2);
-  cut_strips(device, job, triangles->list, strip_starts, strips, fragment_starts, steps);
-  algorithms::exclusive_scan(device, steps);
-  const Span<std::uint32_t> counts = steps.span().subspan(1, rays + 1);
-  trace_implicits(device, job, counts, {});
-  skip_rays(device, job, counts);
-
-  const auto drawn = static_cast<Index>(algorithms::reduce(device, fragment_starts));
-  const bool all_from_strips = job.implicits.empty() && job.skipped.empty();
-  const Index kept =
-      all_from_strips ? drawn : static_cast<Index>(algorithms::reduce(device, counts));
-  result.bytes += kept * kFragmentBytes;
-  if (result.bytes > budget || drawn > INT32_MAX) {
-    return std::nullopt;
-  }
-
-  algorithms::exclusive_scan(device, fragment_starts);
-  algorithms::exclusive_scan(device, counts);
-  result.starts = Counts(device, rays + 1);
-  copy(device, counts, result.starts.span());
-  result.fragments = Buffer<Fragment>(device, kept);
-  if (kept > 0) {
-    fill_strips(device, job, triangles->list, strips, fragment_starts, drawn, counts,
-                result.fragments);
-    trace_implicits(device, job, counts, result.fragments);
-    sort_fragments(device, job, result.starts, result.fragments);
-  }
-  return result;
+  return std::nullopt;
 }
 
 }  // namespace dexel::raster

@@ -1,18 +1,24 @@
 // The A-buffer: for each ray of a window, all of its fragments in order of depth. It is counted
-// first and filled second, so each ray's list is contiguous and nothing is wasted.
+// first and filled second, so the lists need no links.
 #pragma once
 
 #include <optional>
 
+#include "cuda/raster/bundles.h"
 #include "cuda/raster/scene.h"
 
 namespace dexel::raster {
 
+/// Owns a FragmentLists.
 struct ABuffer {
   Window window;
-  Buffer<std::uint32_t> starts;  ///< Of each ray's list, and the total at the end.
+  Buffer<std::uint32_t> starts;
+  Buffer<std::uint32_t> lengths;
   Buffer<Fragment> fragments;
+  Index count = 0;        ///< Of the fragments, without the bundles' unused places.
   std::size_t bytes = 0;  ///< What the band counted against its budget.
+
+  FragmentLists view() { return {starts.data(), lengths.data(), fragments.data()}; }
 };
 
 /// What one band is to draw.
@@ -37,7 +43,9 @@ struct RasterJob {
   Index grain(Index usual) const { return alone ? INT64_MAX : usual; }
 };
 
-/// Nothing if the band does not fit its budget.
-std::optional<ABuffer> rasterize(Device& device, const RasterJob& job);
+/// Nothing if the band does not fit its budget. `least_bytes`, if given, then receives a size that
+/// it is known to need.
+std::optional<ABuffer> rasterize(Device& device, const RasterJob& job,
+                                 std::size_t* least_bytes = nullptr);
 
 }  // namespace dexel::raster

@@ -1,6 +1,10 @@
 #include "cuda/raster/counters.h"
 #include "cuda/raster/walk.h"
 
+#ifndef __CUDACC__
+#include "cuda/raster/alike.h"
+#endif
+
 namespace dexel::raster::DEXEL_BACKEND {
 namespace {
 
@@ -15,7 +19,7 @@ struct HashJudge {
 
 struct ArrayJudge {
   Program program;
-  const Fragment* list;
+  RayList<Fragment> list;
   int* counts;
   Index stride;
 
@@ -60,20 +64,70 @@ struct HashClassifier {
   }
 };
 
+#ifdef __CUDACC__
+/// Gives each warp 8 x 4 rays, which in a picture are more alike than 32 in a row.
+struct InTiles {
+  static constexpr int kRows = kWarp / kBundle;
+
+  HashClassifier<WalkMode::kGeneral> classify;
+
+  static Index threads(const Window& window) {
+    return Index{divide_up(window.width(), kBundle)} * divide_up(window.height(), kRows) * kWarp;
+  }
+
+  __device__ void operator()(Index i) const {
+    const Window& window = classify.job.surfaces.window;
+    const auto tile = static_cast<std::uint32_t>(i / kWarp);
+    const std::uint32_t across = divide_up(window.width(), kBundle);
+    const auto x = static_cast<int>(tile % across * kBundle + lane() % kBundle);
+    const auto y = static_cast<int>(tile / across * kRows + lane() / kBundle);
+    if (x < window.width() && y < window.height()) {
+      classify(Index{y} * window.width() + x);
+    }
+  }
+};
+#endif
+
+template <WalkMode kMode>
+void classify_rays(Device& device, const HashClassifier<kMode>& classify) {
+  const ClassifyJob& job = classify.job;
+  const Index count = classify.rays.empty() ? job.surfaces.window.rays() : classify.rays.size();
+#ifndef __CUDACC__
+  if (classify.rays.empty() && job.states.empty()) {
+    const auto classify_bundle = [=](Index bundle) {
+      const Index first = bundle * kBundle;
+      const Index end = dexel::min(first + kBundle, count);
+      if (end - first < kBundle || !AlikeWalk(classify.job, classify.table, first).run()) {
+        for (Index ray = first; ray < end; ++ray) {
+          classify(ray);
+        }
+      }
+    };
+    for_each(device, "classify by hash", divide_up(count, kBundle), classify_bundle,
+             job.grain(256));
+    return;
+  }
+#else
+  if constexpr (kMode == WalkMode::kGeneral) {
+    if (classify.rays.empty()) {
+      for_each(device, "classify by hash", InTiles::threads(job.surfaces.window),
+               InTiles{classify});
+      return;
+    }
+  }
+#endif
+  for_each(device, "classify by hash", count, classify, job.grain(1024));
+}
+
 }  // namespace
 
 void classify_by_hash(Device& device, const ClassifyJob& job, TableView table,
                       Span<const std::uint32_t> rays, Span<std::uint32_t> stalled,
                       Span<ClassifyTotals> totals) {
-  const Index count = rays.empty() ? job.surfaces.window.rays() : rays.size();
   if (job.states.empty() && job.finished.empty() && !job.attribute) {
-    for_each(device, "classify by hash", count,
-             HashClassifier<WalkMode::kPlain>{job, table, rays, stalled, totals.data()},
-             job.grain(1024));
+    classify_rays<WalkMode::kPlain>(device, {job, table, rays, stalled, totals.data()});
   } else {
-    for_each(device, "classify by hash", count,
-             HashClassifier<WalkMode::kGeneral>{job, table, rays, stalled, totals.data()},
-             job.grain(1024));
+    classify_rays<WalkMode::kGeneral>(device, {job, table, rays, stalled, totals.data()});
   }
 }
 
@@ -87,7 +141,7 @@ void classify_by_array(Device& device, const ClassifyJob& job, Span<ClassifyTota
   int* counts = count_buffer.data();
   const auto classify = [=] DEXEL_DEVICE(Index worker) {
     for (Index ray = worker * share; ray < dexel::min(rays, (worker + 1) * share); ++ray) {
-      const Fragment* list = job.fragments.data() + job.surfaces.starts[ray];
+      const RayList<Fragment> list = job.lists.on_ray(ray);
       ArrayJudge judge{job.program, list, counts + (kWarp > 1 ? worker : worker * slots),
                        kWarp > 1 ? workers : 1};
       Walk<ArrayJudge> walk(job, ray, judge);

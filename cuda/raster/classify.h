@@ -10,13 +10,15 @@ namespace dexel::raster {
 /// The fragments at which rays enter and leave the solid, by turns and in order of depth.
 struct SurfaceView {
   Window window;
-  const std::uint32_t* starts;
+  const std::uint32_t* starts;  ///< Those of the fragments' bundles.
   std::uint32_t* counts;
   Fragment* boundaries;
 
-  /// A ray has room for one more than its fragments, which an earlier slab may have left open.
-  DEXEL_DEVICE Index offset(Index ray) const { return starts[ray] + ray; }
-  DEXEL_DEVICE Span<const Fragment> on_ray(Index ray) const {
+  /// A bundle has one row more than its fragments, for what an earlier slab may have left open.
+  DEXEL_HOST_DEVICE Index offset(Index ray) const {
+    return Index{starts[static_cast<std::uint64_t>(ray) / kBundle]} * kBundle + ray;
+  }
+  DEXEL_HOST_DEVICE RayList<const Fragment> on_ray(Index ray) const {
     return {boundaries + offset(ray), counts[ray]};
   }
 };
@@ -33,7 +35,7 @@ struct RayState {
 
 struct ClassifyJob {
   Program program;
-  Span<const Fragment> fragments;
+  FragmentLists lists;
   SurfaceView surfaces;
   Span<RayState> states;        ///< Empty if the window is the whole depth.
   Span<std::uint8_t> finished;  ///< If not empty, a ray stops at its first boundary, marked here.
@@ -67,13 +69,15 @@ DEXEL_KERNEL(classify_by_hash, void(Device& device, const ClassifyJob& job, Tabl
                                     Span<ClassifyTotals> totals));
 
 /// Lists the unknown combinations on `rays`, each once, as far as there is room. Returns how many.
-DEXEL_KERNEL(find_unknowns, Index(Device& device, const ClassifyJob& job, TableView table,
-                                  Span<const std::uint32_t> rays, Span<Unknown> unknowns));
+/// Of every `stride` times 32 rays it explores the first 32.
+DEXEL_KERNEL(find_unknowns,
+             Index(Device& device, const ClassifyJob& job, TableView table,
+                   Span<const std::uint32_t> rays, int stride, Span<Unknown> unknowns));
 
 /// Makes a table record of each. `history` has their rays' fragments in earlier slabs, if any.
 DEXEL_KERNEL(evaluate_unknowns,
              void(Device& device, const ClassifyJob& job, Span<const Unknown> unknowns,
-                  const ABuffer& history, Span<std::uint64_t> records));
+                  FragmentLists history, Span<std::uint64_t> records));
 
 /// Zeroes the marks of the unknowns' rays.
 DEXEL_KERNEL(unmark_rays,

@@ -1,3 +1,4 @@
+#include "cuda/raster/interleaved.h"
 #include "cuda/raster/scene.h"
 #include "cuda/runtime/algorithms.h"
 #include "cuda/runtime/ranges.h"
@@ -41,14 +42,8 @@ void order_triangles(Device& device, Span<const Double3> vertices, Span<Corners>
            [=] DEXEL_DEVICE(Index i) { triangles[i] = original[order[i]]; });
 }
 
-}  // namespace
-
-void build_clusters(Device& device, Span<const Double3> vertices, Span<Corners> triangles,
-                    Span<const std::uint32_t> mesh_starts, Span<const Matrix> to_unit_cube,
+void bound_clusters(Device& device, Span<const Double3> vertices, Span<const Corners> triangles,
                     Span<Cluster> clusters) {
-  if (triangles.size() >= kSortedTriangles) {
-    order_triangles(device, vertices, triangles, mesh_starts, to_unit_cube);
-  }
   const auto bound = [=] DEXEL_DEVICE(Index i) {
     const std::uint32_t first = clusters[i].first_triangle;
     Double3 low = vertices[triangles[first].index[0]];
@@ -68,6 +63,30 @@ void build_clusters(Device& device, Span<const Double3> vertices, Span<Corners> 
     }
   };
   for_each_warp(device, "bound clusters", clusters.size(), bound, 256);
+}
+
+template <class T>
+void interleave(Device& device, Buffer<T>& items) {
+  const Buffer<T> plain = std::exchange(items, Buffer<T>(device, interleaved_room(items.size())));
+  const T* from = plain.data();
+  T* to = items.data();
+  for_each(device, "interleave", plain.size(),
+           [=] DEXEL_DEVICE(Index i) { store_interleaved(to, i, from[i]); });
+}
+
+}  // namespace
+
+void build_clusters(Device& device, Buffer<Double3>& vertices, Buffer<Corners>& triangles,
+                    Span<const std::uint32_t> mesh_starts, Span<const Matrix> to_unit_cube,
+                    Span<Cluster> clusters) {
+  if (triangles.size() >= kSortedTriangles) {
+    order_triangles(device, vertices, triangles, mesh_starts, to_unit_cube);
+  }
+  bound_clusters(device, vertices, triangles, clusters);
+  if (device.is_cuda()) {
+    interleave(device, vertices);
+    interleave(device, triangles);
+  }
 }
 
 }  // namespace dexel::raster::DEXEL_BACKEND

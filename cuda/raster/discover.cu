@@ -99,7 +99,7 @@ class Tally {
 }  // namespace
 
 Index find_unknowns(Device& device, const ClassifyJob& job, TableView table,
-                    Span<const std::uint32_t> rays, Span<Unknown> unknowns) {
+                    Span<const std::uint32_t> rays, int stride, Span<Unknown> unknowns) {
   Index capacity = 64;
   while (capacity < 2 * unknowns.size()) {
     capacity *= 2;
@@ -108,32 +108,38 @@ Index find_unknowns(Device& device, const ClassifyJob& job, TableView table,
   Buffer<std::uint32_t> count_buffer = zeros<std::uint32_t>(device, 1);
   const Span<std::uint64_t> claims = claim_buffer;
   std::uint32_t* count = count_buffer.data();
-  const auto explore = [=] DEXEL_DEVICE(Index i) {
-    ClaimingJudge judge{table, claims, unknowns, count, rays[i]};
-    Walk<ClaimingJudge, WalkMode::kExploring>(job, rays[i], judge).run();
+  constexpr Index kTogether = 32;
+  const Index all = rays.empty() ? job.surfaces.window.rays() : rays.size();
+  const auto explore = [=] DEXEL_DEVICE(Index k) {
+    const Index i = k / kTogether * kTogether * stride + k % kTogether;
+    if (i < all) {
+      const auto ray = static_cast<std::uint32_t>(rays.empty() ? i : rays[i]);
+      ClaimingJudge judge{table, claims, unknowns, count, ray};
+      Walk<ClaimingJudge, WalkMode::kExploring>(job, ray, judge).run();
+    }
   };
-  for_each(device, "find combinations", rays.size(), explore, job.grain(512));
+  for_each(device, "find combinations", divide_up(all, kTogether * stride) * kTogether, explore,
+           job.grain(512));
   return dexel::min(unknowns.size(), download_one(device, count_buffer.span()));
 }
 
 void evaluate_unknowns(Device& device, const ClassifyJob& job, Span<const Unknown> unknowns,
-                       const ABuffer& history, Span<std::uint64_t> records) {
+                       FragmentLists history, Span<std::uint64_t> records) {
   const Index words = Tally::words_for(job.program.rules.size());
   const Index workers = count_workers(device, job, unknowns.size(), 4 * words);
   Buffer<std::uint32_t> scratch_buffer = zeros<std::uint32_t>(device, workers * words);
   std::uint32_t* scratch = scratch_buffer.data();
-  const Span<const std::uint32_t> earlier_starts = history.starts;
-  const Span<const Fragment> earlier = history.fragments;
   const auto evaluate = [=] DEXEL_DEVICE(Index worker) {
     Tally tally(job.program, scratch + worker * words);
     for (Index i = worker; i < unknowns.size(); i += workers) {
       const Unknown unknown = unknowns[i];
-      if (!earlier.empty()) {
-        for (Index k = earlier_starts[unknown.ray]; k < earlier_starts[unknown.ray + 1]; ++k) {
+      if (history.fragments != nullptr) {
+        const RayList<Fragment> earlier = history.on_ray(unknown.ray);
+        for (int k = 0; k < earlier.size(); ++k) {
           tally.add(earlier[k]);
         }
       }
-      const Fragment* list = job.fragments.data() + job.surfaces.starts[unknown.ray];
+      const RayList<Fragment> list = job.lists.on_ray(unknown.ray);
       for (int k = 0; k < unknown.end; ++k) {
         if (k != unknown.omitted) {
           tally.add(list[k]);

@@ -39,6 +39,10 @@ struct Fragment {
   /// The ray grazes the surface so that an error across it is 2^stretch times as long on the ray.
   DEXEL_HOST_DEVICE int stretch() const { return static_cast<int>(bits >> 36 & 7); }
   DEXEL_HOST_DEVICE std::uint32_t instance() const { return bits >> 16 & (kMaxInstances - 1); }
+  /// The instance and whether it is left, as one word.
+  DEXEL_HOST_DEVICE std::uint32_t crossing() const {
+    return static_cast<std::uint32_t>(bits >> 16) & (1 << 23 | (kMaxInstances - 1));
+  }
 
   /// The unit normal in model space, to within a degree, turned towards the ray's origin.
   DEXEL_HOST_DEVICE Float3 normal() const {

@@ -68,10 +68,11 @@ struct Crossings {
     if (depth < job.window.depth0 || depth >= job.window.depth1) {
       return;
     }
-    const std::uint32_t place = next_place(cursor, job.alone);
-    if (!fragments.empty()) {
+    if (fragments.empty()) {
+      add_to(cursor, 1, job.alone);
+    } else {
       const Double3 normal = gradient();
-      fragments[place] =
+      fragments[step_back(cursor, job.alone)] =
           surface_fragment(job.frame, shape.instance, back, shape.from_frame.pull_back(normal),
                            dot(normal, chord.direction))
               .at_depth(depth);

@@ -12,6 +12,10 @@ inline constexpr int kMaxSubRows = 32;
 struct Run {
   std::uint32_t bits;
 
+  DEXEL_HOST_DEVICE static Run make(int x, std::uint32_t value) {
+    return {static_cast<std::uint32_t>(x) << 8 | value};
+  }
+
   DEXEL_HOST_DEVICE int x() const { return static_cast<int>(bits >> 8); }
   DEXEL_HOST_DEVICE int value() const { return static_cast<int>(bits & 255); }
 };
@@ -29,7 +33,7 @@ struct Runs {
   Buffer<Run> runs;
 };
 
-/// `boundaries` is the size of the surfaces' buffer.
+/// `boundaries` is the size of the surfaces' buffer. They must be of the whole depth.
 DEXEL_KERNEL(make_runs,
              Runs(Device& device, SurfaceView surfaces, Index boundaries, RunSettings settings));
 

@@ -36,7 +36,7 @@ void add_coverage(Device& device, SurfaceView surfaces, Span<Coverage> total) {
                   Window& box = found.extent;
                   const Index end = dexel::min(window.rays(), (part + 1) * kRaysPerWarp);
                   for (Index ray = part * kRaysPerWarp + lane(); ray < end; ray += kWarp) {
-                    const Span<const Fragment> list = surfaces.on_ray(ray);
+                    const auto list = surfaces.on_ray(ray);
                     if (list.empty()) {
                       continue;
                     }
@@ -70,7 +70,7 @@ void fill_cells(Device& device, SurfaceView surfaces, int depth_shift, int lengt
                 Span<std::uint8_t> cells) {
   const Window window = surfaces.window;
   const auto fill = [=] DEXEL_DEVICE(Index ray) {
-    const Span<const Fragment> list = surfaces.on_ray(ray);
+    const auto list = surfaces.on_ray(ray);
     const Index row = (window.y0 + ray / window.width()) * rows + window.x0 + ray % window.width();
     int passed = 0;
     for (int x = lane(); x < length; x += kWarp) {
@@ -88,7 +88,7 @@ void shade_grey(Device& device, SurfaceView surfaces, Float3 light, int width,
   const Window window = surfaces.window;
   for_each_grid(device, "shade preview", {window.width(), window.height()},
                 [=] DEXEL_DEVICE(int x, int y, int /*z*/) {
-                  const Span<const Fragment> list = surfaces.on_ray(Index{y} * window.width() + x);
+                  const auto list = surfaces.on_ray(Index{y} * window.width() + x);
                   float grey = 0;
                   if (!list.empty()) {
                     const Float3 n = list[0].normal();

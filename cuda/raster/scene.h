@@ -64,6 +64,7 @@ struct Cluster {
   std::uint32_t triangles;
 };
 
+/// Vertices and triangles are interleaved (interleaved.h).
 struct Geometry {
   Span<const Double3> vertices;
   Span<const Corners> triangles;
@@ -138,10 +139,16 @@ struct ImplicitInstance {
   std::uint32_t instance;
 };
 
-/// Orders each mesh's triangles along a space-filling curve, and finds the clusters' boxes.
-/// `mesh_starts` has each mesh's first triangle; `to_unit_cube` maps its vertices into [0, 1]³.
-DEXEL_KERNEL(build_clusters, void(Device& device, Span<const Double3> vertices,
-                                  Span<Corners> triangles, Span<const std::uint32_t> mesh_starts,
+/// The room that `count` items need if they are interleaved.
+inline Index interleaved_room(Index count) {
+  return divide_up(count, 32) * 32;
+}
+
+/// Orders each mesh's triangles along a space-filling curve, finds the clusters' boxes, and
+/// interleaves the vertices and the triangles. `mesh_starts` has each mesh's first triangle;
+/// `to_unit_cube` maps its vertices into [0, 1]³.
+DEXEL_KERNEL(build_clusters, void(Device& device, Buffer<Double3>& vertices,
+                                  Buffer<Corners>& triangles, Span<const std::uint32_t> mesh_starts,
                                   Span<const Matrix> to_unit_cube, Span<Cluster> clusters));
 
 }  // namespace dexel::raster

@@ -37,6 +37,21 @@ struct TriangleTotals {
   std::uint32_t triangles;
 };
 
+struct StripList {
+  const ScreenTriangle* triangles;
+  const Strip* strips;
+  Span<std::uint32_t> lengths;  ///< Filling may overwrite them.
+  Index fragments;              ///< Their sum.
+};
+
+struct ListTotals {
+  std::uint64_t drawn;
+  std::uint64_t kept;  ///< On the rays that the job does not skip.
+  std::uint64_t rows;
+};
+
+// Triangles and strips are interleaved (interleaved.h).
+
 /// Transforms, culls and snaps. Counts on past the end of `triangles`.
 DEXEL_KERNEL(set_up_triangles,
              void(Device& device, const RasterJob& job, Span<ScreenTriangle> triangles,
@@ -46,23 +61,23 @@ DEXEL_KERNEL(set_up_triangles,
 /// that its running sum is the number of fragments on each ray.
 DEXEL_KERNEL(cut_strips,
              void(Device& device, const RasterJob& job, Span<const ScreenTriangle> triangles,
-                  Span<const std::uint32_t> strip_starts, Span<Strip> strips,
+                  Span<const std::uint32_t> strip_starts, Strip* strips,
                   Span<std::uint32_t> lengths, Span<std::uint32_t> steps));
 
-/// Writes the fragments at each ray's cursor, which it advances.
-DEXEL_KERNEL(fill_strips,
-             void(Device& device, const RasterJob& job, Span<const ScreenTriangle> triangles,
-                  Span<const Strip> strips, Span<const std::uint32_t> fragment_starts, Index total,
-                  Span<std::uint32_t> cursors, Span<Fragment> fragments));
+/// From each ray's count, finds the lists' lengths and each bundle's number of rows.
+DEXEL_KERNEL(size_bundles, void(Device& device, const RasterJob& job, Span<std::uint32_t> counts,
+                                Span<std::uint32_t> lengths, Span<std::uint32_t> heights,
+                                Span<ListTotals> totals));
 
-/// With no `fragments`, adds to each ray's count in `cursors`; else fills like fill_strips().
+/// Writes the strips' fragments. Leaves each ray's cursor after the places that are still free.
+DEXEL_KERNEL(fill_strips, void(Device& device, const RasterJob& job, const StripList& strips,
+                               FragmentLists lists, Span<std::uint32_t> cursors));
+
+/// With no `fragments`, adds to each ray's count in `cursors`; else fills the places that
+/// fill_strips() left free.
 DEXEL_KERNEL(trace_implicits, void(Device& device, const RasterJob& job,
                                    Span<std::uint32_t> cursors, Span<Fragment> fragments));
 
-/// Zeroes the counts of the rays that the job skips.
-DEXEL_KERNEL(skip_rays, void(Device& device, const RasterJob& job, Span<std::uint32_t> counts));
-
-DEXEL_KERNEL(sort_fragments, void(Device& device, const RasterJob& job,
-                                  Span<const std::uint32_t> starts, Span<Fragment> fragments));
+DEXEL_KERNEL(sort_fragments, void(Device& device, const RasterJob& job, FragmentLists lists));
 
 }  // namespace dexel::raster

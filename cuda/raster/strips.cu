@@ -1,9 +1,8 @@
-// From triangles to sorted fragments, by exact integer edge functions.
+// From triangles to strips, by exact integer edge functions.
 
 #include "cuda/raster/counters.h"
-#include "cuda/raster/footprint.h"
-#include "cuda/raster/list_sort.h"
-#include "cuda/raster/stages.h"
+#include "cuda/raster/depth_line.h"
+#include "cuda/raster/interleaved.h"
 #include "cuda/runtime/ranges.h"
 
 namespace dexel::raster::DEXEL_BACKEND {
@@ -49,25 +48,6 @@ DEXEL_DEVICE Columns keep_inside(Columns columns, const Edge& edge, int row) {
   return rising ? Columns{cut, columns.end} : Columns{columns.begin, cut};
 }
 
-/// Depth along one row of a triangle. It depends on the ray alone, never on the band or the slab.
-struct DepthLine {
-  double slope;
-  double base;
-  int least;
-  int greatest;
-
-  DEXEL_DEVICE int at(const Frame& frame, int x) const {
-    const double value = slope * x + base;
-    const double depth = frame.perspective ? frame.depth_scale / value + frame.depth_offset : value;
-    return to_int(depth + 0.5, least, greatest);
-  }
-};
-
-DEXEL_DEVICE DepthLine depth_line(const ScreenTriangle& triangle, int row) {
-  return {triangle.plane.x, triangle.plane.y * row + triangle.plane.z, triangle.least_depth,
-          triangle.greatest_depth};
-}
-
 /// Keeps the columns whose depth is below `limit`, or those where it is not.
 DEXEL_DEVICE Columns keep_depths(Columns columns, const Frame& frame, const DepthLine& line,
                                  int limit, bool below) {
@@ -92,94 +72,56 @@ DEXEL_DEVICE Columns keep_depths(Columns columns, const Frame& frame, const Dept
 
 struct TriangleEdges {
   Edge edges[3];
+  Columns columns;
+  int y0;
   std::uint32_t triangle;
-};
-
-struct StripStart {
-  DepthLine line;
-  Fragment fragment;
-  Index first_ray;
-  int x0;
+  bool leaves_slab;
 };
 
 }  // namespace
 
 void cut_strips(Device& device, const RasterJob& job, Span<const ScreenTriangle> triangles,
-                Span<const std::uint32_t> strip_starts, Span<Strip> strips,
-                Span<std::uint32_t> lengths, Span<std::uint32_t> steps) {
+                Span<const std::uint32_t> strip_starts, Strip* strips, Span<std::uint32_t> lengths,
+                Span<std::uint32_t> steps) {
   const Frame frame = job.frame;
   const Window window = job.window;
   const bool alone = job.alone;
   const auto prepare = [=] DEXEL_DEVICE(Index t) {
-    const SnappedVertex(&v)[3] = triangles[t].corners;
-    return TriangleEdges{{edge_between(frame, v[0], v[1]), edge_between(frame, v[1], v[2]),
-                          edge_between(frame, v[2], v[0])},
-                         static_cast<std::uint32_t>(t)};
+    const ScreenTriangle triangle = load_interleaved(triangles.data(), t);
+    const SnappedVertex(&v)[3] = triangle.corners;
+    return TriangleEdges{
+        {edge_between(frame, v[0], v[1]), edge_between(frame, v[1], v[2]),
+         edge_between(frame, v[2], v[0])},
+        {triangle.x0, triangle.x1},
+        triangle.y0,
+        static_cast<std::uint32_t>(t),
+        triangle.least_depth < window.depth0 || triangle.greatest_depth >= window.depth1};
   };
   const auto cut = [=] DEXEL_DEVICE(const TriangleEdges& prepared, int k, Index strip) {
-    const ScreenTriangle& triangle = triangles[prepared.triangle];
-    const int y = triangle.y0 + k;
+    const int y = prepared.y0 + k;
     const int row = row_position(frame, y);
-    Columns columns{triangle.x0, triangle.x1};
+    Columns columns = prepared.columns;
     for (const Edge& edge : prepared.edges) {
       columns = keep_inside(columns, edge, row);
     }
-    if (triangle.least_depth < window.depth0) {
-      columns = keep_depths(columns, frame, depth_line(triangle, row), window.depth0, false);
+    if (prepared.leaves_slab) {
+      const DepthLine line = depth_line(load_interleaved(triangles.data(), prepared.triangle), row);
+      if (line.least < window.depth0) {
+        columns = keep_depths(columns, frame, line, window.depth0, false);
+      }
+      if (line.greatest >= window.depth1) {
+        columns = keep_depths(columns, frame, line, window.depth1, true);
+      }
     }
-    if (triangle.greatest_depth >= window.depth1) {
-      columns = keep_depths(columns, frame, depth_line(triangle, row), window.depth1, true);
-    }
-    strips[strip] = {prepared.triangle, columns.begin, y};
+    store_interleaved(strips, strip, {prepared.triangle, columns.begin, y});
     lengths[strip] = columns.end - columns.begin;
     if (columns.begin < columns.end) {
       add_to(&steps[window.ray(columns.begin, y)], 1, alone);
       add_to(&steps[window.ray(columns.end, y)], ~0U, alone);
     }
   };
-  for_each_in_ranges(device, "cut strips", strip_starts, strips.size(), prepare, cut,
+  for_each_in_ranges(device, "cut strips", strip_starts, lengths.size(), prepare, cut,
                      job.grain(kDefaultGrain));
-}
-
-void fill_strips(Device& device, const RasterJob& job, Span<const ScreenTriangle> triangles,
-                 Span<const Strip> strips, Span<const std::uint32_t> fragment_starts, Index total,
-                 Span<std::uint32_t> cursors, Span<Fragment> fragments) {
-  const Frame frame = job.frame;
-  const Window window = job.window;
-  const Span<const std::uint8_t> skipped = job.skipped;
-  const bool alone = job.alone;
-  const auto prepare = [=] DEXEL_DEVICE(Index s) {
-    const Strip strip = strips[s];
-    const ScreenTriangle& triangle = triangles[strip.triangle];
-    return StripStart{depth_line(triangle, row_position(frame, strip.y)), triangle.fragment,
-                      window.ray(strip.x0, strip.y), strip.x0};
-  };
-  const auto fill = [=] DEXEL_DEVICE(const StripStart& start, int k, Index /*item*/) {
-    const Index ray = start.first_ray + k;
-    if (skipped.empty() || skipped[ray] == 0) {
-      fragments[next_place(&cursors[ray], alone)] =
-          start.fragment.at_depth(start.line.at(frame, start.x0 + k));
-    }
-  };
-  for_each_in_ranges(device, "fill strips", fragment_starts, total, prepare, fill,
-                     job.grain(4 * kDefaultGrain));
-}
-
-void skip_rays(Device& device, const RasterJob& job, Span<std::uint32_t> counts) {
-  const Span<const std::uint8_t> skipped = job.skipped;
-  const auto skip = [=]
-      DEXEL_DEVICE(Index ray) { counts[ray] = skipped[ray] != 0 ? 0 : counts[ray]; };
-  if (!skipped.empty()) {
-    for_each(device, "skip rays", skipped.size(), skip, job.grain(16 * kDefaultGrain));
-  }
-}
-
-void sort_fragments(Device& device, const RasterJob& job, Span<const std::uint32_t> starts,
-                    Span<Fragment> fragments) {
-  const auto sort = [=] DEXEL_DEVICE(Index ray) {
-    sort_list(fragments.data() + starts[ray], static_cast<int>(starts[ray + 1] - starts[ray]), 32);
-  };
-  for_each(device, "sort fragments", starts.size() - 1, sort, job.grain(1024));
 }
 
 }  // namespace dexel::raster::DEXEL_BACKEND

@@ -2,6 +2,7 @@
 
 #include "cuda/raster/counters.h"
 #include "cuda/raster/footprint.h"
+#include "cuda/raster/interleaved.h"
 #include "cuda/raster/stages.h"
 #include "cuda/runtime/ranges.h"
 
@@ -34,7 +35,8 @@ DEXEL_DEVICE Double3 attract(const Frame& frame, Double3 p) {
 DEXEL_DEVICE Projected project(const RasterJob& job, const Matrix& to_frame, Corners corners) {
   Projected result;
   for (int k = 0; k < 3; ++k) {
-    const Double3 p = attract(job.frame, to_frame(job.geometry.vertices[corners.index[k]]));
+    const Double3 vertex = load_interleaved(job.geometry.vertices.data(), corners.index[k]);
+    const Double3 p = attract(job.frame, to_frame(vertex));
     result.exact[k] = p;
     result.snapped[k] = {static_cast<int>(rint(p.x)), static_cast<int>(rint(p.y)),
                          job.frame.perspective ? static_cast<int>(rint(p.z)) : 1};
@@ -148,8 +150,8 @@ DEXEL_DEVICE int set_up(const RasterJob& job, std::uint32_t id, Corners corners,
     result.least_depth = extent.depth0;
     result.greatest_depth = extent.depth1 - 1;
     const std::uint32_t place = next_place(sink.count, job.alone);
-    if (place < sink.triangles.size()) {
-      sink.triangles[place] = result;
+    if (place < sink.heights.size()) {
+      store_interleaved(sink.triangles.data(), place, result);
       sink.heights[place] = drawn.height();
     }
     strips += drawn.height();
@@ -157,31 +159,52 @@ DEXEL_DEVICE int set_up(const RasterJob& job, std::uint32_t id, Corners corners,
   return strips;
 }
 
+/// The triangles of one instance of a cluster.
+struct PlacedCluster {
+  std::uint32_t instance = 0;
+  std::uint32_t first_triangle = 0;
+  std::uint32_t triangles = 0;
+};
+
+/// The job's cluster `i`, with no triangles if its box misses the window.
+DEXEL_DEVICE PlacedCluster cull_cluster(const RasterJob& job, Index i) {
+  const Index owner = owner_of(job.cluster_starts, i);
+  const std::uint32_t id = job.visible[owner];
+  const Instance& instance = job.instances[id];
+  const Cluster& cluster =
+      job.geometry.clusters[instance.first_cluster + (i - job.cluster_starts[owner])];
+  const Window reach = footprint(job.frame, instance.to_frame, cluster.center, cluster.half_size);
+  const bool misses = overlap(confine(reach, instance.region), job.window).empty();
+  return {id, cluster.first_triangle, misses ? 0 : cluster.triangles};
+}
+
 }  // namespace
 
 void set_up_triangles(Device& device, const RasterJob& job, Span<ScreenTriangle> triangles,
                       Span<std::uint32_t> heights, Span<TriangleTotals> totals) {
-  const auto set_up_cluster = [=] DEXEL_DEVICE(Index i) {
-    const Index owner = owner_of(job.cluster_starts, i);
-    const std::uint32_t id = job.visible[owner];
-    const Instance& instance = job.instances[id];
-    const Cluster& cluster =
-        job.geometry.clusters[instance.first_cluster + (i - job.cluster_starts[owner])];
-    const Window reach = footprint(job.frame, instance.to_frame, cluster.center, cluster.half_size);
-    if (overlap(confine(reach, instance.region), job.window).empty()) {
-      return;
-    }
-    int strips = 0;
-    for (std::uint32_t t = lane(); t < cluster.triangles; t += kWarp) {
-      strips += set_up(job, id, job.geometry.triangles[cluster.first_triangle + t],
-                       {triangles, heights, &totals[0].triangles});
+  // Each lane culls a cluster, and then the lanes share out the triangles of those that are left.
+  const auto set_up_clusters = [=] DEXEL_DEVICE(Index part) {
+    const Index i = part * kWarp + lane();
+    const PlacedCluster mine = i < job.clusters ? cull_cluster(job, i) : PlacedCluster{};
+    const std::uint32_t start = warp_exclusive_sum(mine.triangles);
+    const std::uint32_t total = warp_broadcast(start + mine.triangles, kWarp - 1);
+    std::uint64_t strips = 0;
+    for (std::uint32_t item = lane(); item < total + lane(); item += kWarp) {
+      const int owner = lane_of(start, item);
+      const std::uint32_t instance = warp_broadcast(mine.instance, owner);
+      const std::uint32_t triangle = warp_broadcast(mine.first_triangle - start, owner) + item;
+      if (item < total) {
+        strips += set_up(job, instance, load_interleaved(job.geometry.triangles.data(), triangle),
+                         {triangles, heights, &totals[0].triangles});
+      }
     }
     strips = warp_sum(strips);
     if (lane() == 0 && strips > 0) {
       add_to(&totals[0].strips, strips, job.alone);
     }
   };
-  for_each_warp(device, "set up triangles", job.clusters, set_up_cluster, job.grain(128));
+  for_each_warp(device, "set up triangles", divide_up(job.clusters, kWarp), set_up_clusters,
+                job.grain(128));
 }
 
 }  // namespace dexel::raster::DEXEL_BACKEND

@@ -15,6 +15,14 @@ enum class WalkMode {
   kExploring,  ///< Goes on past unknown combinations, and writes nothing.
 };
 
+/// Whether a fragment lies beyond a group, if it is `from_first` and `from_last` depths behind the
+/// group's ends. `stretch` is the lesser of its own and the last one's.
+DEXEL_DEVICE inline bool is_past_group(int thinnest, int from_first, int from_last, int stretch) {
+  // A group has a greatest length too, or a dense stack of faces would merge without end.
+  constexpr int kLongestGroup = 8 << kMaxStretch;
+  return dexel::max(from_last - (thinnest << stretch), from_first - thinnest * kLongestGroup) >= 0;
+}
+
 /// A `Judge` has
 ///   void pass(const Membership&, bool back)            for each fragment, and
 ///   Verdict operator()(key, int end, int omitted)      for the combination, as in Unknown.
@@ -25,23 +33,22 @@ class Walk {
       : job_(job),
         ray_(ray),
         judge_(judge),
-        list_(job.fragments.data() + job.surfaces.starts[ray]),
-        length_(static_cast<int>(job.surfaces.starts[ray + 1] - job.surfaces.starts[ray])),
-        out_(job.surfaces.boundaries + job.surfaces.offset(ray)),
+        list_(job.lists.on_ray(ray)),
+        out_(job.surfaces.boundaries + job.surfaces.offset(ray), 0),
         state_{} {
     if (in_slabs()) {
       state_ = job.states[ray];
     }
   }
 
-  DEXEL_DEVICE int length() const { return length_; }
+  DEXEL_DEVICE int length() const { return list_.size(); }
 
   /// False if it met an unknown combination.
   DEXEL_DEVICE bool run() {
     stopped_ = stops_early() && job_.finished[ray_] != 0;
-    for (int i = 0; i < length_ && !stopped_; ++i) {
+    for (int i = 0; i < length() && !stopped_; ++i) {
       const Fragment next = list_[i];
-      if (state_.in_group != 0 && is_past_group(next.depth(), next.stretch()) && !close_group(i)) {
+      if (state_.in_group != 0 && is_past(next.depth(), next.stretch()) && !close_group(i)) {
         return false;
       }
       if (state_.in_group == 0) {
@@ -53,8 +60,8 @@ class Walk {
       state_.key += step_of(next);
       judge_.pass(job_.program.members[next.instance()], next.back());
     }
-    const bool complete = is_last_slab() || is_past_group(job_.surfaces.window.depth1, kMaxStretch);
-    return stopped_ || state_.in_group == 0 || !complete || close_group(length_);
+    const bool complete = is_last_slab() || is_past(job_.surfaces.window.depth1, kMaxStretch);
+    return stopped_ || state_.in_group == 0 || !complete || close_group(length());
   }
 
   /// Stores the result. Returns whether the ray ended inside a primitive.
@@ -73,9 +80,6 @@ class Walk {
   }
 
  private:
-  // A group has a greatest length too, or a dense stack of faces would merge without end.
-  static constexpr int kLongestGroup = 8;
-
   DEXEL_DEVICE bool in_slabs() const { return kMode != WalkMode::kPlain && !job_.states.empty(); }
   DEXEL_DEVICE bool stops_early() const {
     return kMode != WalkMode::kPlain && !job_.finished.empty();
@@ -84,12 +88,9 @@ class Walk {
     return !in_slabs() || job_.surfaces.window.depth1 == kDepthLevels;
   }
 
-  DEXEL_DEVICE bool is_past_group(int depth, int stretch) const {
-    const int gap = depth - state_.last.depth();
-    const int longest_filter = job_.thinnest << kMaxStretch;
-    return gap >= longest_filter ||
-           gap >= job_.thinnest << dexel::min(stretch, state_.last.stretch()) ||
-           (depth - state_.first.depth()) / kLongestGroup >= longest_filter;
+  DEXEL_DEVICE bool is_past(int depth, int stretch) const {
+    return is_past_group(job_.thinnest, depth - state_.first.depth(), depth - state_.last.depth(),
+                         dexel::min(stretch, state_.last.stretch()));
   }
 
   DEXEL_DEVICE std::uint64_t step_of(Fragment fragment) const {
@@ -180,9 +181,8 @@ class Walk {
   const ClassifyJob& job_;
   Index ray_;
   Judge& judge_;
-  const Fragment* list_;
-  int length_;
-  Fragment* out_;
+  RayList<Fragment> list_;
+  RayList<Fragment> out_;
   RayState state_;
   int group_start_ = 0;
   std::uint32_t count_ = 0;

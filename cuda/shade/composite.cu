@@ -103,7 +103,7 @@ void composite(Device& device, const CompositeJob& job, raster::SurfaceView slab
     const int x = window.x0 + column;
     const int y = window.y0 + row;
     Surface& surface = job.frame[Index{y} * job.width + x];
-    const Span<const raster::Fragment> boundaries = slab.on_ray(window.ray(x, y));
+    const auto boundaries = slab.on_ray(window.ray(x, y));
     if (window.depth0 > 0 && boundaries.empty()) {
       return;
     }

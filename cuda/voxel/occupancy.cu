@@ -22,7 +22,7 @@ void pack_rays(Device& device, raster::SurfaceView surfaces, Layout layout, int 
   const raster::Window window = surfaces.window;
   const GridSize grid{window.width(), window.height(), layout.words_per_ray()};
   for_each_grid(device, "pack occupancy", grid, [=] DEXEL_DEVICE(int x, int y, int k) {
-    const Span<const raster::Fragment> boundaries = surfaces.on_ray(Index{y} * window.width() + x);
+    const auto boundaries = surfaces.on_ray(Index{y} * window.width() + x);
     // Each boundary flips every cell whose centre is at or behind it.
     Word word = 0;
     for (Index i = 0; i < boundaries.size(); ++i) {

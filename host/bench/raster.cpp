@@ -94,7 +94,7 @@ class Rasterise final : public RayWorkload {
   Work work() override {
     double fragments = 0;
     for (const Window& band : bands_) {
-      fragments += static_cast<double>(draw(band).fragments.size());
+      fragments += static_cast<double>(draw(band).count);
     }
     return {.bytes = 3 * sizeof(Fragment) * fragments + 16 * rays()};
   }
@@ -104,10 +104,13 @@ class Rasterise final : public RayWorkload {
     for (const Window& band : bands_) {
       const raster::ABuffer lists = draw(band);
       const std::vector<std::uint32_t> starts = download(device_, lists.starts);
-      const std::vector<Fragment> fragments = download(device_, lists.fragments);
+      const std::vector<std::uint32_t> lengths = download(device_, lists.lengths);
+      std::vector<Fragment> fragments = download(device_, lists.fragments);
+      const raster::FragmentLists on_host{starts.data(), lengths.data(), fragments.data()};
       sum_rows(band, side_, sums, [&](Index ray, Checksum& checksum) {
-        for (std::uint32_t i = starts[ray]; i < starts[ray + 1]; ++i) {
-          checksum.add(fragments[i].bits);
+        const auto list = on_host.on_ray(ray);
+        for (Index i = 0; i < list.size(); ++i) {
+          checksum.add(list[i].bits);
         }
       });
     }
@@ -149,7 +152,7 @@ class Classify final : public RayWorkload {
       std::vector<Fragment> boundaries = download(device_, found.boundaries);
       const raster::SurfaceView surfaces{band, starts.data(), counts.data(), boundaries.data()};
       sum_rows(band, side_, sums, [&](Index ray, Checksum& checksum) {
-        const Span<const Fragment> list = surfaces.on_ray(ray);
+        const auto list = surfaces.on_ray(ray);
         for (Index i = 0; i < list.size(); ++i) {
           checksum.add(list[i].depth());
         }

@@ -11,6 +11,31 @@ using raster::Window;
 /// height. Bands that are far apart share few combinations anyway.
 constexpr Index kMostCombinations = 1 << 19;
 
+/// A piece of a window aims below its budget, since the next rows may be denser.
+constexpr double kAimedShare = 0.6;
+
+/// Neighbouring rays share nearly all of their combinations. So of more than this many, one in
+/// kSampleStride is explored first.
+constexpr Index kFewRays = 2048;
+constexpr int kSampleStride = 7;
+
+int sample_stride(Index rays) {
+  return rays > kFewRays ? kSampleStride : 1;
+}
+
+/// Whole rows of `window` from ray (x, y) on, or else a part of one. It has `most_rays` or fewer,
+/// and at least `column_step`.
+Window next_piece(const Window& window, int x, int y, Index most_rays, int column_step) {
+  Window piece{x, window.x1, y, y + 1};
+  if (x == window.x0 && most_rays >= window.width()) {
+    piece.y1 = static_cast<int>(std::min<Index>(y + most_rays / window.width(), window.y1));
+  } else {
+    const Index columns = std::max<Index>(most_rays / column_step, 1) * column_step;
+    piece.x1 = static_cast<int>(std::min<Index>(x + columns, window.x1));
+  }
+  return piece;
+}
+
 bool is_slab(const Window& window) {
   return window.depth0 > 0 || window.depth1 < raster::kDepthLevels;
 }
@@ -50,7 +75,7 @@ std::optional<Surfaces> Caster::cast(const Projection& projection, const Window&
   band.job.skipped = state->finished;
   band.job.budget_bytes = settings_.budget_bytes;
   band.job.alone = settings_.alone;
-  std::optional<raster::ABuffer> lists = raster::rasterize(device_, band.job);
+  std::optional<raster::ABuffer> lists = raster::rasterize(device_, band.job, &least_bytes_);
   if (!lists) {
     return std::nullopt;
   }
@@ -62,49 +87,58 @@ std::optional<Surfaces> Caster::cast(const Projection& projection, const Window&
   if (settings_.first_only && state->finished.empty()) {
     state->finished = zeros<std::uint8_t>(device_, rays);
   }
+  const raster::FragmentLists fragments = lists->view();
   Surfaces surfaces{window, std::move(lists->starts), Buffer<std::uint32_t>(device_, rays),
                     Buffer<raster::Fragment>(device_, lists->fragments.size() + rays),
                     lists->bytes};
-  const raster::ClassifyJob job{scene_.program(),    lists->fragments, surfaces.view(),
-                                state->rays,         state->finished,  projection.thinnest(),
+  const raster::ClassifyJob job{scene_.program(),    fragments,       surfaces.view(),
+                                state->rays,         state->finished, projection.thinnest(),
                                 settings_.attribute, settings_.alone};
   if (settings_.method == CastMethod::kHashed) {
+    if (table_.size() > kMostCombinations) {
+      table_.forget();
+    }
+    // With an empty table, every ray would stall at its first fragment.
+    if (table_.size() == 0 && lists->count > 0) {
+      discover(projection, job, {}, lists->count, sample_stride(rays));
+    }
     totals_.open_rays += classify_with_discovery(projection, job).open_rays;
   } else {
     Buffer<raster::ClassifyTotals> totals = zeros<raster::ClassifyTotals>(device_, 1);
     raster::classify_by_array(device_, job, totals);
     totals_.open_rays += download_one(device_, totals.span()).open_rays;
   }
-  totals_ += {1, lists->fragments.size(), 0, 0, lists->bytes + state->rays.bytes()};
+  totals_ += {1, lists->count, 0, 0, lists->bytes + state->rays.bytes()};
   return surfaces;
 }
 
 void Caster::cast_all(const Projection& projection, const Window& window,
                       FunctionRef<void(Surfaces&)> visit, int column_step) {
-  if (std::optional<Surfaces> surfaces = cast(projection, window)) {
-    visit(*surfaces);
-    return;
+  // A try that fails is wasted work, so each piece is sized by what the last try took.
+  const double aim_bytes = kAimedShare * static_cast<double>(settings_.budget_bytes);
+  Index most_rays = window.rays();
+  for (int x = window.x0, y = window.y0; x < window.x1 && y < window.y1;) {
+    const Window piece = next_piece(window, x, y, most_rays, column_step);
+    const auto rays_for = [&](std::size_t bytes) {
+      return static_cast<Index>(aim_bytes / static_cast<double>(bytes + 1) * piece.rays());
+    };
+    if (std::optional<Surfaces> surfaces = cast(projection, piece)) {
+      most_rays = std::min(rays_for(surfaces->bytes), 2 * most_rays);
+      visit(*surfaces);
+      x = piece.x1 < window.x1 ? piece.x1 : window.x0;
+      y = piece.x1 < window.x1 ? y : piece.y1;
+    } else if (piece.height() > 1 || piece.width() > column_step) {
+      most_rays = std::min(rays_for(least_bytes_), piece.rays() / 2);
+    } else {
+      throw OutOfMemory(std::string("out of ") + (device_.is_cuda() ? "GPU " : "") +
+                        "memory: a single row of pixels needs more than the " +
+                        std::to_string(settings_.budget_bytes / 1000) + " kB that a band can have");
+    }
   }
-  Window first = window;
-  Window second = window;
-  if (window.height() > 1) {
-    first.y1 = second.y0 = window.y0 + window.height() / 2;
-  } else if (window.width() > column_step) {
-    first.x1 = second.x0 = window.x0 + window.width() / column_step / 2 * column_step;
-  } else {
-    throw OutOfMemory(std::string("out of ") + (device_.is_cuda() ? "GPU " : "") +
-                      "memory: a single row of pixels needs more than the " +
-                      std::to_string(settings_.budget_bytes / 1000) + " kB that a band can have");
-  }
-  cast_all(projection, first, visit, column_step);
-  cast_all(projection, second, visit, column_step);
 }
 
 raster::ClassifyTotals Caster::classify_with_discovery(const Projection& projection,
                                                        const raster::ClassifyJob& job) {
-  if (table_.size() > kMostCombinations) {
-    table_.forget();
-  }
   raster::ClassifyTotals all{};
   Buffer<std::uint32_t> resuming;
   for (Index count = job.surfaces.window.rays(); count > 0;) {
@@ -115,24 +149,27 @@ raster::ClassifyTotals Caster::classify_with_discovery(const Projection& project
     const raster::ClassifyTotals round = download_one(device_, totals.span());
     all.open_rays += round.open_rays;
     count = round.stalled_rays;
+    const bool is_first = resuming.empty();
     resuming = std::move(stalled);
     if (count > 0) {
-      discover(projection, job, resuming.span().first(count), round.stalled_fragments);
+      // After the first slab, discovery draws rays again, so it is not spent on a sample.
+      discover(projection, job, resuming.span().first(count), round.stalled_fragments,
+               is_first && job.surfaces.window.depth0 == 0 ? sample_stride(count) : 1);
     }
   }
   return all;
 }
 
 void Caster::discover(const Projection& projection, const raster::ClassifyJob& job,
-                      Span<const std::uint32_t> rays, Index most) {
+                      Span<const std::uint32_t> rays, Index most, int stride) {
   // Neighbouring rays share nearly all of their combinations, so far fewer than `most` are new.
   const Index room = std::min(most, std::max<Index>(most / 16, 1024));
   Buffer<raster::Unknown> list(device_, room);
-  const Index count = raster::find_unknowns(device_, job, table_.view(), rays, list);
+  const Index count = raster::find_unknowns(device_, job, table_.view(), rays, stride, list);
   const Span<const raster::Unknown> unknowns = list.span().first(count);
   Buffer<std::uint64_t> records(device_, count);
   raster::evaluate_unknowns(device_, job, unknowns,
-                            recall(projection, job.surfaces.window, unknowns), records);
+                            recall(projection, job.surfaces.window, unknowns).view(), records);
   table_.insert(records);
   totals_.combinations += count;
 }

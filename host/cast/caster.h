@@ -75,7 +75,7 @@ class Caster {
   raster::ClassifyTotals classify_with_discovery(const Projection& projection,
                                                  const raster::ClassifyJob& job);
   void discover(const Projection& projection, const raster::ClassifyJob& job,
-                Span<const std::uint32_t> rays, Index most);
+                Span<const std::uint32_t> rays, Index most, int stride);
   raster::ABuffer recall(const Projection& projection, const raster::Window& slab,
                          Span<const raster::Unknown> unknowns) const;
 
@@ -84,6 +84,7 @@ class Caster {
   CastSettings settings_;
   raster::CombinationTable table_;
   CastTotals totals_;
+  std::size_t least_bytes_ = 0;  ///< Of the latest window that did not fit.
 };
 
 /// The memory that a window should aim for. A GPU wants large launches, and a CPU its caches.

@@ -1,5 +1,8 @@
 #include "host/cast/caster.h"
 
+#include <functional>
+#include <numeric>
+
 #include "tests/cast/shapes.h"
 #include "tests/harness/harness.h"
 
@@ -11,11 +14,13 @@ using Rays = std::vector<std::vector<Fragment>>;
 
 void append_boundaries(Surfaces& surfaces, Rays& rays) {
   const auto starts = download(device(), surfaces.starts);
-  const auto counts = download(device(), surfaces.counts);
-  const auto boundaries = download(device(), surfaces.boundaries);
-  for (std::size_t ray = 0; ray < counts.size(); ++ray) {
-    const auto first = boundaries.begin() + starts[ray] + static_cast<Index>(ray);
-    rays[ray].insert(rays[ray].end(), first, first + counts[ray]);
+  auto counts = download(device(), surfaces.counts);
+  auto boundaries = download(device(), surfaces.boundaries);
+  const raster::SurfaceView on_host{{}, starts.data(), counts.data(), boundaries.data()};
+  for (Index ray = 0; ray < std::ssize(counts); ++ray) {
+    for (int k = 0; k < on_host.on_ray(ray).size(); ++k) {
+      rays[ray].push_back(on_host.on_ray(ray)[k]);
+    }
   }
 }
 
@@ -175,6 +180,75 @@ TEST(CastKernel, SlabsChangeNothing) {
       ASSERT_EQ(depths_of(cast_rays(scene, view, {.first_only = true}, 5)), whole) << seed;
     }
   }
+}
+
+TEST(CastKernel, ListsOfEveryLengthAreSorted) {
+  // Plates in a shuffled order, each a column of rays wider than the last: ray x passes x of them.
+  constexpr int kPlates = 75;
+  std::vector<int> places(kPlates);
+  std::iota(places.begin(), places.end(), 0);
+  std::shuffle(places.begin(), places.end(), std::mt19937(3));
+  std::vector<Primitive> plates;
+  for (int k = 0; k < kPlates; ++k) {
+    plates.push_back(block({k + 1.0, 0, 1.0 * places[k]}, {kPlates + 1, 1, places[k] + 0.5}));
+  }
+  const Scene scene(device(), combine(Operation::kUnion, plates));
+  const View view = view_of_box({{0, 0, -1}, {kPlates + 1, 1, kPlates}}, 0, 1, 2, kPlates + 1, 1);
+  for (int x = 0; x <= kPlates; x += device().is_cuda() ? 3 : 1) {
+    // The window's last ray has the longest list, which chooses the network.
+    Surfaces surfaces =
+        Caster(scene).cast(Projection(scene, view), {std::max(x - 10, 0), x + 1, 0, 1}).value();
+    Rays rays(surfaces.window.rays());
+    append_boundaries(surfaces, rays);
+    for (int ray = 0; ray < std::ssize(rays); ++ray) {
+      std::vector<int> passed(places.begin(), places.begin() + surfaces.window.x0 + ray);
+      std::sort(passed.begin(), passed.end());
+      ASSERT_EQ(rays[ray].size(), 2 * passed.size()) << x;
+      for (std::size_t k = 0; k < rays[ray].size(); ++k) {
+        ASSERT_NEAR(view.z_at(rays[ray][k].depth()), passed[k / 2] + 0.5 * (k % 2), 1e-3) << x;
+      }
+    }
+  }
+}
+
+TEST(CastKernel, RaysThatAreAlikeGetTheBoundariesThatEachWouldAlone) {
+  // So fine a view has many bundles of like rays. The array method walks each ray by itself.
+  const View view = view_of_box({{-1, -1, 0.3}, {11, 11, 9.3}}, 1, 2, 0, 203, 5);
+  const auto bits_of = [](const Rays& rays) {
+    std::vector<std::uint64_t> bits;
+    for (const std::vector<Fragment>& ray : rays) {
+      std::transform(ray.begin(), ray.end(), std::back_inserter(bits),
+                     std::mem_fn(&Fragment::bits));
+      bits.push_back(0);
+    }
+    return bits;
+  };
+  for (unsigned seed = 0; seed < seeds(40); ++seed) {
+    const Scene scene(device(), random_solid(seed));
+    for (CastSettings settings : {CastSettings{}, {.attribute = true}, {.first_only = true}}) {
+      const Rays hashed = cast_rays(scene, view, settings);
+      settings.method = CastMethod::kArray;
+      ASSERT_EQ(bits_of(hashed), bits_of(cast_rays(scene, view, settings))) << seed;
+    }
+  }
+}
+
+TEST(CastCpu, AWindowThatNeedsManyPiecesIsSeldomTriedInVain) {
+  const auto cpu = open_device({.kind = DeviceKind::kCpu, .threads = 1, .profile = true});
+  const Scene scene(*cpu, random_solid(7));
+  const View view = view_of_box(scene.bounds(), 1, 2, 0, 100, 1000);
+  Caster caster(scene, {.budget_bytes = 300000});
+  Index rays = 0;
+  caster.cast_all(Projection(scene, view), view.whole(), [&](Surfaces& surfaces) {
+    EXPECT_EQ(view.whole().ray(surfaces.window.x0, surfaces.window.y0), rays);
+    rays += surfaces.window.rays();
+  });
+  EXPECT_EQ(rays, view.whole().rays());
+  const std::vector<LaunchTotal> launches = cpu->profile();
+  const auto tries = std::ranges::find(launches, "set up triangles", &LaunchTotal::name);
+  ASSERT_NE(tries, launches.end());
+  EXPECT_GT(caster.totals().windows, 30);
+  EXPECT_LE(tries->launches, caster.totals().windows + 5);
 }
 
 TEST(CastKernel, RowsMayLieAnywhere) {

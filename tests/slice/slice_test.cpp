@@ -67,7 +67,7 @@ TEST(SliceKernel, BandsThreadsAndDevicesChangeNoPixel) {
   const Sliced expected = slice_solid(*one_thread, solid, from_above(0.2, 1.1));
   EXPECT_TRUE(slice_solid(device(), solid, from_above(0.2, 1.1)).layers == expected.layers);
   // So little memory splits even single layers.
-  const Sliced split = slice_solid(device(), solid, from_above(0.2, 1.1), {.budget_bytes = 12000});
+  const Sliced split = slice_solid(device(), solid, from_above(0.2, 1.1), {.budget_bytes = 20000});
   EXPECT_GT(split.summary.cast.windows, split.stack.layers());
   EXPECT_TRUE(split.layers == expected.layers);
 }
