@@ -1,7 +1,7 @@
 // The stages of slicing, on a cube with 200 spherical holes that a square of rays passes through.
 #include <numeric>
 
-#include "cuda/raster/runs.h"
+#include "cuda/raster/row_codes.h"
 #include "host/bench/workload.h"
 #include "host/cast/caster.h"
 #include "host/geometry/primitives.h"
@@ -166,10 +166,11 @@ class Classify final : public RayWorkload {
   double fragments_ = 0;
 };
 
-/// Four rays make a row of 4096 grey pixels.
+/// Four rays make a row of 4096 grey pixels, whose runs are then deflated as in a PNG.
 class Encode final : public RayWorkload {
  public:
-  Encode(Context& context, int side) : RayWorkload(context, side), runs_(bands_.size()) {
+  Encode(Context& context, int side)
+      : RayWorkload(context, side), runs_(bands_.size()), coded_(bands_.size()) {
     Caster caster(scene_, {.budget_bytes = kBudget});
     for (const Window& band : bands_) {
       surfaces_.push_back(caster.cast(projection_, band).value());
@@ -181,16 +182,22 @@ class Encode final : public RayWorkload {
       runs_[band] = raster::make_runs(
           device_, surfaces_[band].view(), surfaces_[band].boundaries.size(),
           {.sub_rows = kSubRows, .depth_shift = 12, .width = 4096, .alone = alone()});
+      coded_[band] = raster::code_rows(device_, runs_[band],
+                                       {.width = 4096, .rows = side_ / kSubRows, .alone = alone()});
     });
   }
 
-  /// A boundary is read and a run is written. A ray has a start and a count.
+  /// A boundary is read, a run is written and read, and the code is written. A ray has a start and
+  /// a count.
   Work work() override {
     double bytes = 8 * rays();
     for (std::size_t band = 0; band < bands_.size(); ++band) {
       const std::vector<std::uint32_t> counts = download(device_, surfaces_[band].counts);
       bytes += sizeof(Fragment) * std::accumulate(counts.begin(), counts.end(), 0.0) +
-               static_cast<double>(runs_[band].runs.bytes());
+               2 * static_cast<double>(runs_[band].runs.bytes());
+      for (const raster::CodeSummary& layer : coded_[band].layers) {
+        bytes += static_cast<double>(layer.bits) / 8;
+      }
     }
     return {.bytes = bytes};
   }
@@ -205,6 +212,13 @@ class Encode final : public RayWorkload {
           checksum.add(runs[i].bits);
         }
       });
+      const std::vector<std::uint64_t> words = download(device_, coded_[band].words);
+      sum_rows(bands_[band], 1, sums, [&](Index row, Checksum& checksum) {
+        const raster::CodeSummary& layer = coded_[band].layers[row];
+        for (std::uint64_t i = 0; i < divide_up(layer.bits, 64); ++i) {
+          checksum.add(words[layer.first_word + i]);
+        }
+      });
     }
     return sums;
   }
@@ -214,6 +228,7 @@ class Encode final : public RayWorkload {
 
   std::vector<Surfaces> surfaces_;
   std::vector<raster::Runs> runs_;
+  std::vector<raster::CodedRows> coded_;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "cuda/raster/bit_writer.h"
 #include "host/layers/bytes.h"
 #include "host/layers/timestamp.h"
 #include "host/layers/writers.h"
@@ -17,58 +18,24 @@ constexpr std::string_view kDelimiter = "\r\n";
 constexpr int kFullPower = 255;
 constexpr double kResinGramsPerMm3 = 1.1e-3;
 
-/// Runs go on from one row into the next.
-class GooRuns {
- public:
-  explicit GooRuns(std::string& out) : out_(out) {}
-
-  void repeat(int value, std::uint64_t count) {
-    if (value != value_ && count > 0) {
-      flush();
-      value_ = value;
-    }
-    count_ += count;
-  }
-
-  void flush() {
-    constexpr std::uint64_t kLongest = (1 << 28) - 1;
-    while (count_ > 0) {
-      const std::uint64_t count = std::min(count_, kLongest);
-      const int further = count < 1 << 4 ? 0 : (count < 1 << 12 ? 1 : (count < 1 << 20 ? 2 : 3));
-      const int kind = value_ == 0 ? 0 : (value_ == 255 ? 3 : 1);
-      out_ += static_cast<char>(kind << 6 | further << 4 | (count & 15));
-      if (kind == 1) {
-        out_ += static_cast<char>(value_);
-      }
-      for (int k = further - 1; k >= 0; --k) {
-        out_ += static_cast<char>(count >> (4 + 8 * k));
-      }
-      count_ -= count;
-    }
-  }
-
- private:
-  std::string& out_;
-  int value_ = 0;
-  std::uint64_t count_ = 0;
-};
-
 std::string encode_goo_image(const Layer& layer, const Stack& stack) {
-  std::string image(1, '\x55');
-  GooRuns runs(image);
-  std::uint64_t row_start = static_cast<std::uint64_t>(layer.first_row) * stack.width;
-  std::uint64_t done = 0;
-  int value = 0;
-  for (const std::span<const Run> row : layer.rows) {
-    for (const Run run : row) {
-      runs.repeat(value, row_start + run.x() - done);
-      done = row_start + run.x();
-      value = run.value();
+  std::vector<std::uint64_t> storage;
+  const CodedLayer coded = in_code(layer, raster::RowCode::kGoo, stack.width, storage);
+  // The blank rows of the largest image take 18 runs of four bytes.
+  std::string image(coded.summary.bits / 8 + 80 + raster::BitWriter::kSpareBytes, '\0');
+  raster::BitWriter out(image.data());
+  const auto put_blank = [&](std::uint32_t rows) {
+    for (std::uint32_t left = rows * stack.width; left > 0;) {
+      const std::uint32_t count = std::min(left, raster::goo::kLongest);
+      out.put(raster::goo::token(0, count));
+      left -= count;
     }
-    row_start += stack.width;
-  }
-  runs.repeat(0, static_cast<std::uint64_t>(stack.height) * stack.width - done);
-  runs.flush();
+  };
+  out.put(raster::Bits{0x55, 8});
+  put_blank(layer.first_row);
+  out.put_words(coded.words, coded.summary.bits);
+  put_blank(stack.height - layer.first_row - coded.rows);
+  image.resize(out.bits() / 8);
   // Printers want the complement of the sum, which the specification does not say.
   return image += static_cast<char>(~std::accumulate(image.begin() + 1, image.end(), 0U));
 }
@@ -105,6 +72,8 @@ class GooWriter final : public LayerSink {
     previews_ = encode_preview(preview(116)) + encode_preview(preview(290));
     file_.write(header({}));
   }
+
+  std::optional<raster::RowCode> code() const override { return raster::RowCode::kGoo; }
 
   std::function<void()> prepare(const Layer& layer) override {
     const Exposure& exposure = stack_.printer->exposure;

@@ -60,6 +60,10 @@ class ImageWriter final : public LayerSink {
     }
   }
 
+  std::optional<raster::RowCode> code() const override {
+    return format_ == ImageFormat::kPng ? std::optional(raster::RowCode::kDeflate) : std::nullopt;
+  }
+
   std::function<void()> prepare(const Layer& layer) override {
     const bool is_png = format_ == ImageFormat::kPng;
     const std::string name = fmt::format("layer{:0{}}.{}", layer.index,

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "cuda/raster/runs.h"
+#include "cuda/raster/row_codes.h"
 #include "host/layers/printer.h"
 
 namespace dexel {
@@ -36,12 +36,31 @@ struct Stack {
   double row_mm() const { return 1 / length(to_image.rows[1]); }
 };
 
+/// A layer's rows as the device has coded them.
+struct CodedLayer {
+  raster::RowCode code;
+  int rows;
+  raster::CodeSummary summary;
+  const std::uint64_t* words;  ///< From the layer's first.
+};
+
 struct Layer {
   int index = 0;
   /// The rows outside these are black. All layers of a stack have the same ones.
   int first_row = 0;
-  std::vector<std::span<const Run>> rows;
+  std::vector<std::span<const Run>> rows;  ///< May be left out if every sink takes `coded`.
+  std::optional<CodedLayer> coded = {};
 };
+
+/// Codes the rows into `storage`, unless the layer has them in that code already.
+inline CodedLayer in_code(const Layer& layer, raster::RowCode code, int width,
+                          std::vector<std::uint64_t>& storage) {
+  if (layer.coded && layer.coded->code == code) {
+    return *layer.coded;
+  }
+  const raster::CodeSummary summary = raster::code_rows_on_host(layer.rows, code, width, storage);
+  return {code, static_cast<int>(layer.rows.size()), summary, storage.data()};
+}
 
 struct StackTotals {
   double volume_mm3 = 0;
@@ -52,6 +71,9 @@ struct StackTotals {
 class LayerSink {
  public:
   virtual ~LayerSink() = default;
+
+  /// The code in which it takes the rows, if it does not need their runs.
+  virtual std::optional<raster::RowCode> code() const { return std::nullopt; }
 
   /// Does the work that needs no other layer; threads call it at once, in any order. What it
   /// returns must not refer to `layer`, and is called in the order of the layers, one at a time.

@@ -92,6 +92,8 @@ class Sl1Writer final : public LayerSink {
   Sl1Writer(const std::filesystem::path& path, const Stack& stack)
       : stack_(stack), job_(plain_name(path.stem().string())), zip_(path) {}
 
+  std::optional<raster::RowCode> code() const override { return raster::RowCode::kDeflate; }
+
   std::function<void()> prepare(const Layer& layer) override {
     return [this, name = fmt::format("{}{:05}.png", job_, layer.index),
             piece = deflate_piece(encode_png(layer, stack_.width, stack_.height))] {

@@ -16,7 +16,7 @@ class Band {
   int end = 0;
   std::size_t bytes = 0;  ///< Of device memory, had it been cast in one piece.
 
-  /// Waits for the runs to reach the host. The layers refer to the band's memory.
+  /// Waits for the layers to reach the host. The layers refer to the band's memory.
   std::vector<Layer> layers();
 
  private:
@@ -26,6 +26,10 @@ class Band {
     raster::Window rows;  ///< Image rows along x, and layers along y.
     Download<std::uint32_t> starts;
     Download<Run> runs;
+    std::optional<raster::RowCode> code;
+    std::vector<raster::CodeSummary> summaries;
+    Download<std::uint64_t> words;
+    bool has_runs = false;
   };
 
   int first_row_ = 0;
@@ -33,19 +37,27 @@ class Band {
   std::vector<Piece> pieces_;
 };
 
+/// What the sinks take of a layer.
+struct LayerForms {
+  std::optional<raster::RowCode> code;
+  bool runs = true;
+};
+
 class SliceRays {
  public:
-  SliceRays(const Scene& scene, const Stack& stack);
+  SliceRays(const Scene& scene, const Stack& stack, LayerForms forms = {});
 
   Index rays_per_layer() const { return view_.width; }
 
-  /// Returns while the runs are still on their way to the host.
+  /// Returns while the layers are still on their way to the host.
   Band cast(Caster& caster, int first, int end, bool alone) const;
 
  private:
   View make_view(const Scene& scene, const Stack& stack);
+  Band::Piece send(raster::Runs runs, const raster::Window& rows, bool alone) const;
 
   Device& device_;
+  LayerForms forms_;
   raster::RunSettings run_settings_;
   int first_row_ = 0;
   View view_;

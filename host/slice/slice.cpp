@@ -58,6 +58,9 @@ class BandPlanner {
 
 /// In pixels of full white.
 double lit_pixels(const Layer& layer) {
+  if (layer.coded) {
+    return static_cast<double>(layer.coded->summary.lit) / 255;
+  }
   std::uint64_t total = 0;
   for (const std::span<const Run> row : layer.rows) {
     for (std::size_t k = 1; k < row.size(); ++k) {
@@ -65,6 +68,16 @@ double lit_pixels(const Layer& layer) {
     }
   }
   return static_cast<double>(total) / 255;
+}
+
+/// The device codes the layers for the first sink that takes a code.
+LayerForms forms_for(const std::vector<LayerSink*>& sinks) {
+  LayerForms forms{std::nullopt, false};
+  for (const LayerSink* sink : sinks) {
+    forms.code = forms.code ? forms.code : sink->code();
+    forms.runs = forms.runs || !sink->code() || sink->code() != forms.code;
+  }
+  return forms;
 }
 
 /// Encodes layers on whichever thread brings them, and writes them in order.
@@ -168,7 +181,7 @@ CastTotals slice_on_threads(const Scene& scene, const SliceRays& rays, BandPlann
 }
 
 /// Three bands are under way: the GPU casts one, the one before crosses the bus, and the host's
-/// threads encode the one before that.
+/// threads pack and write the one before that.
 CastTotals slice_on_gpu(const Scene& scene, const SliceRays& rays, BandPlanner& planner,
                         const CastSettings& settings, Delivery& delivery) {
   Caster caster(scene, settings);
@@ -206,7 +219,7 @@ SliceSummary slice(Context& context, const Scene& scene, const Stack& stack,
   if (settings.budget_bytes == 0) {
     settings.budget_bytes = std::min(default_budget(device), device.free_bytes() / 2 / workers);
   }
-  const SliceRays rays(scene, stack);
+  const SliceRays rays(scene, stack, forms_for(sinks));
   // A band aims below its budget, since one that outgrows it is started again in halves.
   BandPlanner planner(
       stack.layers(), rays.rays_per_layer(),

@@ -30,24 +30,6 @@ std::uint32_t big_endian(std::string_view bytes) {
   return value;
 }
 
-std::string decode_goo_runs(std::string_view data) {
-  unsigned char sum = 0;
-  for (const char byte : data.substr(1)) {
-    sum += byte;
-  }
-  require(data[0] == 0x55 && sum == 255, "checksum");
-  std::string pixels;
-  for (std::size_t at = 1; at + 1 < data.size();) {
-    const auto head = static_cast<unsigned char>(data[at++]);
-    require(head >> 6 != 2, "difference runs are not expected");
-    const char value = head >> 6 == 1 ? data[at++] : static_cast<char>(head >> 6 == 3 ? 255 : 0);
-    const int further = head >> 4 & 3;
-    pixels.append(big_endian(data.substr(at, further)) * 16 + head % 16, value);
-    at += further;
-  }
-  return pixels;
-}
-
 class PictureSink final : public LayerSink {
  public:
   explicit PictureSink(Sliced& result) : result_(result) {}
@@ -120,6 +102,24 @@ std::uint32_t Goo::whole(int offset, int size) const {
 
 float Goo::real(int offset) const {
   return std::bit_cast<float>(whole(offset, 4));
+}
+
+std::string decode_goo_runs(std::string_view data) {
+  unsigned char sum = 0;
+  for (const char byte : data.substr(1)) {
+    sum += byte;
+  }
+  require(data[0] == 0x55 && sum == 255, "checksum");
+  std::string pixels;
+  for (std::size_t at = 1; at + 1 < data.size();) {
+    const auto head = static_cast<unsigned char>(data[at++]);
+    require(head >> 6 != 2, "difference runs are not expected");
+    const char value = head >> 6 == 1 ? data[at++] : static_cast<char>(head >> 6 == 3 ? 255 : 0);
+    const int further = head >> 4 & 3;
+    pixels.append(big_endian(data.substr(at, further)) * 16 + head % 16, value);
+    at += further;
+  }
+  return pixels;
 }
 
 Goo read_goo(const std::filesystem::path& path) {

@@ -42,6 +42,9 @@ struct Goo {
   float real(int offset) const;
 };
 
+/// From a layer's first byte to its checksum.
+std::string decode_goo_runs(std::string_view data);
+
 /// Throws on a wrong delimiter, checksum or length.
 Goo read_goo(const std::filesystem::path& path);
 

@@ -2,7 +2,7 @@
 
 #include "emulator/emulator.h"
 #include "host/support/input.h"
-#include "tests/cast/shapes.h"
+#include "tests/cast/kernel_shapes.h"
 #include "tests/harness/harness.h"
 #include "tests/slice/readers.h"
 
@@ -14,14 +14,30 @@ struct Counted {
   emulator::Counts counts;
 };
 
+class Discard final : public LayerSink {
+ public:
+  explicit Discard(std::optional<raster::RowCode> code) : code_(code) {}
+
+  std::optional<raster::RowCode> code() const override { return code_; }
+  std::function<void()> prepare(const Layer& /*layer*/) override {
+    return [] {};
+  }
+  void finish(const StackTotals& /*totals*/) override {}
+
+ private:
+  std::optional<raster::RowCode> code_;
+};
+
 /// Counts the slicing alone, after the upload and the bounds.
-Counted count_slicing(const Solid& solid, double pixel_mm) {
+Counted count_slicing(const Solid& solid, double pixel_mm,
+                      std::optional<raster::RowCode> code = raster::RowCode::kDeflate) {
   Counted counted;
   counted.sliced.stack = lay_out({{-5, -5, -5}, {5, 5, 5}}, from_above(pixel_mm, 1));
   Context context(device());
   const Scene scene(device(), solid);
+  Discard sink(code);
   emulator::reset_counts();
-  counted.sliced.summary = slice(context, scene, counted.sliced.stack, {});
+  counted.sliced.summary = slice(context, scene, counted.sliced.stack, {&sink});
   counted.counts = emulator::counts();
   return counted;
 }
@@ -31,6 +47,7 @@ Solid rod(std::uint32_t sides) {
 }
 
 TEST(SliceEmulated, LaunchesAndWaitsDoNotGrowWithTrianglesOrRays) {
+  count_slicing(rod(16), 0.05);  // Growing the pool of pinned memory may wait.
   const Counted base = count_slicing(rod(16), 0.5);
   ASSERT_EQ(base.sliced.summary.cast.windows, 1);
   EXPECT_LE(base.counts.waits, 10U);
@@ -42,13 +59,15 @@ TEST(SliceEmulated, LaunchesAndWaitsDoNotGrowWithTrianglesOrRays) {
   }
 }
 
-TEST(SliceEmulated, OnlyRunsAndCountersComeBack) {
+TEST(SliceEmulated, OnlyWhatTheSinksTakeComesBack) {
+  const Solid cube = combine(Operation::kUnion, {block({-5, -5, -5}, {5, 5, 5})});
   // Each of 10 layers has 100 rows of two runs, and the start of each of its 102 rows.
-  const Counted counted =
-      count_slicing(combine(Operation::kUnion, {block({-5, -5, -5}, {5, 5, 5})}), 0.1);
   const std::uint64_t runs_and_starts = std::uint64_t{4} * 10 * (2 * 100 + 102);
-  EXPECT_GE(counted.counts.bytes_to_host, runs_and_starts);
-  EXPECT_LE(counted.counts.bytes_to_host, runs_and_starts + 100);
+  const std::uint64_t as_runs = count_slicing(cube, 0.1, std::nullopt).counts.bytes_to_host;
+  EXPECT_GE(as_runs, runs_and_starts);
+  EXPECT_LE(as_runs, runs_and_starts + 100);
+  // A row that repeats the one above is a filter byte, a zero and a match: under three bytes.
+  EXPECT_LE(count_slicing(cube, 0.1).counts.bytes_to_host, 10 * (3 * 102 + 60) + 100);
 }
 
 TEST(SliceEmulated, HugeAndTinyTrianglesKeepTheLanesBusy) {
@@ -61,9 +80,16 @@ TEST(SliceEmulated, HugeAndTinyTrianglesKeepTheLanesBusy) {
   }
   const emulator::Counts counts =
       count_slicing(combine(Operation::kDifference, primitives), 0.05).counts;
-  for (const char* kernel : {"set up triangles", "cut strips", "fill strips", "sort fragments"}) {
-    EXPECT_GE(counts.kernels.at(kernel).active_share(), 0.5) << kernel;
+  for (const char* kernel : {"cut strips", "fill strips", "sort fragments"}) {
+    EXPECT_GE(counts.kernels.at(kernel).active_share(), 0.75) << kernel;
   }
+  EXPECT_GE(counts.kernels.at("set up triangles").active_share(), 0.5);
+}
+
+TEST(SliceEmulated, TheBusiestKernelsUseTheirLanesAndSectors) {
+  const emulator::Counts counts = count_slicing(bored_drum(), 0.05).counts;
+  expect_well_shaped(counts, {"set up triangles", "cut strips", "fill strips", "sort fragments",
+                              "classify by hash", "paint runs", "list tokens", "write tokens"});
 }
 
 TEST(SliceEmulated, ATenthOfTheMemoryGivesMoreBandsAndTheSameLayers) {
