@@ -1,5 +1,6 @@
 // The viewer's shader. The build puts the files that it includes in place.
 #define DEXEL_DEVICE
+#define DEXEL_UNROLL
 
 uniform usampler2D surfaces;
 uniform int width;

@@ -19,6 +19,7 @@ DEXEL_DEVICE vec3 light(vec3 color, vec3 normal, float openness) {
   vec3 direct = vec3(0.72f, 0.69f, 0.64f) * max(dot(normal, key), 0.0f) +
                 vec3(0.17f, 0.19f, 0.22f) * max(dot(normal, fill), 0.0f);
   float gloss = max(dot(normal, halfway), 0.0f);
+  DEXEL_UNROLL
   for (int i = 0; i < 5; ++i) {
     gloss *= gloss;
   }

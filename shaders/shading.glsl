@@ -2,6 +2,7 @@
 // outlines. Like lighting.glsl, this is both GLSL and C++. The includer provides
 //   uvec4 surface_at(int x, int y)   a Surface of cuda/shade/frame.h, clamped to the image
 //   width, height, pixel_size, pixel_growth, shadow_reach, shows_slice   as in its Look
+// shade_surface() has no branch around a read, so that a CPU can shade several rays at once.
 
 DEXEL_DEVICE bool is_covered(uvec4 surface) {
   return (surface.z & 0x1000000u) != 0u;
@@ -31,6 +32,7 @@ DEXEL_DEVICE float openness_at(uvec4 surface, int x, int y, vec3 normal) {
   float across = phase == 0 ? 1.0f : (phase == 2 ? -1.0f : 0.0f);
   float down = phase == 1 ? 1.0f : (phase == 3 ? -1.0f : 0.0f);
   float hidden = 0.0f;
+  DEXEL_UNROLL
   for (int i = 0; i < samples; ++i) {
     float along = (float(4 * i + phase) + 2.0f) / float(4 * samples + 1);
     int other_x = max(min(x + int(across * along * radius), width - 1), 0);
@@ -50,26 +52,33 @@ DEXEL_DEVICE float openness_at(uvec4 surface, int x, int y, vec3 normal) {
 // 1 where the neighbour is off this surface's plane or across a sharp edge.
 DEXEL_DEVICE float edge_towards(uvec4 surface, int x, int y, vec3 normal, int dx, int dy) {
   uvec4 other = surface_at(x + dx, y + dy);
-  if (!is_covered(other) || is_section(other) != is_section(surface)) {
-    return 1.0f;
-  }
   vec3 gap = position_of(other, x + dx, y + dy) - position_of(surface, x, y);
-  bool is_step = abs(dot(gap, normal)) > 3.0f * pixel_size_at(surface);
-  bool is_crease = other.y != surface.y && dot(normal, unpack_normal(other.y)) < 0.8f;
-  return is_step || is_crease ? 1.0f : 0.0f;
+  float is_step = abs(dot(gap, normal)) > 3.0f * pixel_size_at(surface) ? 1.0f : 0.0f;
+  float is_crease = dot(normal, unpack_normal(other.y)) < 0.8f ? 1.0f : 0.0f;
+  // The top byte says whether it is covered, and whether it is a section.
+  return max(max(is_step, is_crease), (other.z ^ surface.z) >> 24 != 0u ? 1.0f : 0.0f);
 }
 
 DEXEL_DEVICE vec3 shade_surface(uvec4 surface, int x, int y) {
   vec3 normal = unpack_normal(surface.y);
   vec3 color = light(unpack_color(surface.z), normal, openness_at(surface, x, y, normal));
-  if (is_section(surface)) {
-    int period = max(height / 90, 6);
-    color = mix(color, vec3(1.0f), (x + y) % period < period / 4 ? 0.0f : 0.22f);
-  }
+  // Vector instructions have no integer division.
+  int period = max(height / 90, 6);
+  int in_period = x + y - period * int((float(x + y) + 0.5f) / float(period));
+  float hatch = in_period < period / 4 ? 0.0f : 0.22f;
+  color = mix(color, vec3(1.0f), hatch * float(surface.z >> 25 & 1u));
   float edges =
       edge_towards(surface, x, y, normal, 1, 0) + edge_towards(surface, x, y, normal, -1, 0) +
       edge_towards(surface, x, y, normal, 0, 1) + edge_towards(surface, x, y, normal, 0, -1);
-  return edges > 0.0f ? color * 0.5f : color;
+  return color * (edges > 0.0f ? 0.5f : 1.0f);
+}
+
+DEXEL_DEVICE vec3 background_at(int y) {
+  return mix(vec3(0.98f, 0.985f, 0.99f), vec3(0.84f, 0.86f, 0.90f), float(y) / float(height));
+}
+
+DEXEL_DEVICE vec3 through_glass(uvec4 surface, vec3 behind) {
+  return unpack_color(surface.w) + behind * (1.0f - float(surface.w >> 24) / 255.0f);
 }
 
 DEXEL_DEVICE vec3 shade_pixel(int x, int y) {
@@ -77,10 +86,6 @@ DEXEL_DEVICE vec3 shade_pixel(int x, int y) {
   if (shows_slice) {
     return vec3(is_section(surface) ? 1.0f : 0.0f);
   }
-  float down = float(y) / float(height);
-  vec3 behind = mix(vec3(0.98f, 0.985f, 0.99f), vec3(0.84f, 0.86f, 0.90f), down);
-  if (is_covered(surface)) {
-    behind = shade_surface(surface, x, y);
-  }
-  return unpack_color(surface.w) + behind * (1.0f - float(surface.w >> 24) / 255.0f);
+  return through_glass(surface,
+                       is_covered(surface) ? shade_surface(surface, x, y) : background_at(y));
 }

@@ -3,6 +3,13 @@
 
 #include "cuda/runtime/launch.h"
 
+// GCC only vectorises a loop that has none inside it.
+#ifdef __CUDACC__
+#define DEXEL_UNROLL
+#else
+#define DEXEL_UNROLL _Pragma("GCC unroll 8")
+#endif
+
 namespace dexel::shade::DEXEL_BACKEND {
 
 struct Float3 {

@@ -1,4 +1,4 @@
-#include "tests/emulator/emulator.h"
+#include "tests/cast/kernel_shapes.h"
 #include "tests/render/pictures.h"
 
 namespace dexel::testing {
@@ -25,6 +25,16 @@ TEST(RenderEmulated, AFrameHasAGpusShape) {
     EXPECT_EQ(large.kernels.at(name).threads, 128 * 128U);
     EXPECT_GT(large.kernels.at(name).active_share(), 0.5) << name;
   }
+}
+
+TEST(RenderEmulated, TheBusiestKernelsUseTheirLanesAndSectors) {
+  render::Renderer renderer(device(), bored_drum());
+  const render::Shot shot = shot_from("diagonal", 128);
+  emulator::reset_counts();
+  take_picture(renderer, shot, 2);
+  expect_well_shaped(emulator::counts(),
+                     {"set up triangles", "cut strips", "fill strips", "sort fragments",
+                      "classify by hash", "composite", "shade"});
 }
 
 }  // namespace
