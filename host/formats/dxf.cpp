@@ -12,6 +12,7 @@
 #include "host/formats/words.h"
 #include "host/geometry/curves.h"
 #include "host/geometry/limits.h"
+#include "host/geometry/range.h"
 
 namespace dexel {
 namespace {
@@ -153,6 +154,7 @@ class Tracer {
     work_ += static_cast<double>(line.size());
     for (Vec2& p : line) {
       p = transform(p);
+      require_in_range(p);
     }
     if (line.size() >= 2) {
       lines.push_back(std::move(line));
@@ -224,6 +226,7 @@ class Tracer {
       }
       if (code == 20) {
         add_bulged(line, {x, value}, std::exchange(bulge, 0));
+        require_at_most(work_ + static_cast<double>(line.size()), kMaxOutlinePoints, "points");
       }
       if (code == 42) {
         bulge = value;

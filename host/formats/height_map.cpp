@@ -95,7 +95,7 @@ HeightFile heights_of_table(std::string_view text, const std::string& source) {
   while (reader.next_filled_line()) {
     std::vector<double>& row = rows.emplace_back();
     while (!reader.rest().empty()) {
-      row.push_back(reader.number());
+      row.push_back(reader.coordinate(reader.word()));
     }
     lowest = std::min(lowest, std::ranges::min(row));
     map.columns = std::max(map.columns, row.size());

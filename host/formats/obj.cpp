@@ -50,7 +50,7 @@ Mesh parse_obj(std::string_view text, const std::string& source) {
     if (is_keyword(keyword, "v")) {
       Vec3& p = mesh.vertices.emplace_back();
       for (int axis = 0; axis < 3; ++axis) {
-        p[axis] = reader.number(obj_word(reader));
+        p[axis] = reader.coordinate(obj_word(reader));
       }
     } else if (is_keyword(keyword, "f") || is_keyword(keyword, "fo")) {
       read_corners(reader, std::ssize(mesh.vertices), loop);

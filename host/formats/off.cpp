@@ -35,7 +35,10 @@ Mesh parse_off(std::string_view text, const std::string& source) {
   Mesh mesh;
   for (std::int64_t i = 0; i < vertices; ++i) {
     reader.next_filled_line();
-    mesh.vertices.push_back({reader.number(), reader.number(), reader.number()});
+    Vec3& p = mesh.vertices.emplace_back();
+    for (int axis = 0; axis < 3; ++axis) {
+      p[axis] = reader.coordinate(reader.word());
+    }
   }
   std::vector<Id> loop;
   for (std::int64_t i = 0; i < faces; ++i) {

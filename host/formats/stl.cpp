@@ -48,7 +48,7 @@ Mesh parse_ascii_stl(std::string_view text, const std::string& source) {
       loop.push_back(static_cast<Id>(mesh.vertices.size()));
       Vec3& p = mesh.vertices.emplace_back();
       for (int axis = 0; axis < 3; ++axis) {
-        p[axis] = reader.number(reader.word_on_any_line());
+        p[axis] = reader.coordinate(reader.word_on_any_line());
       }
     } else if (is_keyword(word, "endloop") || is_keyword(word, "endfacet")) {
       if (in_facet && loop.size() < 3) {

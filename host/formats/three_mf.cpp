@@ -4,6 +4,7 @@
 
 #include <charconv>
 #include <map>
+#include <utility>
 
 #include "host/formats/words.h"
 #include "host/formats/xml.h"
@@ -154,12 +155,17 @@ class Package {
   }
 
  private:
+  struct Object {
+    std::optional<Part> part;  ///< Unset while being read.
+    int levels = 0;            ///< Of components below it.
+  };
+
   struct Member {
     Member(std::string bytes, const std::string& name) : xml(std::move(bytes), name) {}
 
     XmlDocument xml;
     std::map<std::string_view, pugi::xml_node> resources;
-    std::map<std::string_view, std::optional<Part>> objects;  ///< Unset while being read.
+    std::map<std::string_view, Object> objects;
   };
 
   void warn(std::string_view object, std::string_view text) {
@@ -203,16 +209,22 @@ class Package {
     const std::string_view id = reference.attribute("objectid").value();
     Member& member = open(name);
     const auto [entry, added] = member.objects.try_emplace(id);
+    Object& found = entry->second;
+    const int deepest_before = std::exchange(deepest_, depth + found.levels);
     if (added) {
-      entry->second = object(name, id, depth);
+      found.part = object(name, id, depth);
+      found.levels = deepest_ - depth;
     }
-    if (!entry->second) {
+    if (!found.part) {
       throw InputError(fmt::format("object {} contains itself", id));
     }
+    // An object that was read before is not entered again, but its levels count.
+    deepest_ = std::max(deepest_, deepest_before);
+    require_at_most(deepest_, kMaxNesting, "levels of components");
     if (attribute_named(member.resources[id], "meshresolution") == "lowres") {
       warn(id, "its mesh is marked as a rough stand-in for slices, which are not read");
     }
-    return transformed(*entry->second, transform_attribute(reference));
+    return transformed(*found.part, transform_attribute(reference));
   }
 
   Part object(const std::string& name, std::string_view id, int depth) {
@@ -286,6 +298,7 @@ class Package {
   std::string source_;
   ZipReader zip_;
   std::string root_;
+  int deepest_ = 0;
   std::map<std::string, Member> members_;
   std::map<std::string_view, pugi::xml_node> settings_;
 };

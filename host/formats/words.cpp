@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "cuda/runtime/error.h"
+#include "host/geometry/range.h"
 
 namespace dexel {
 namespace {
@@ -101,6 +102,14 @@ double WordReader::number(std::string_view word) const {
   }
   const bool has_comma = word.find(',') != std::string_view::npos;
   expected(has_comma ? "a number with a decimal point and no comma" : "a number", word);
+}
+
+double WordReader::coordinate(std::string_view word) const {
+  const double value = number(word);
+  if (std::abs(value) > kMaxCoordinate) {
+    expected("a coordinate within 1e30 mm", word);
+  }
+  return value;
 }
 
 std::int64_t WordReader::integer(std::string_view word) const {

@@ -39,6 +39,8 @@ class WordReader {
 
   double number(std::string_view word) const;
   std::int64_t integer(std::string_view word) const;
+  /// A number that is fit for a vertex.
+  double coordinate(std::string_view word) const;
   double number() { return number(word()); }
   std::int64_t integer() { return integer(word()); }
 

@@ -4,6 +4,7 @@
 
 #include "cuda/runtime/error.h"
 #include "host/geometry/limits.h"
+#include "host/geometry/range.h"
 
 namespace dexel {
 namespace {
@@ -26,12 +27,10 @@ void add_union_terms(const Part& part, std::vector<Part>& terms) {
   }
 }
 
-/// Past this, squares and cubes of lengths stop fitting in a double.
 void require_sane(const Affine& transform) {
-  constexpr double kLargest = 1e30;
   for (const Vec3& v :
        {transform.rows[0], transform.rows[1], transform.rows[2], transform.offset}) {
-    if (!(length(v) <= kLargest)) {
+    if (!(length(v) <= kMaxCoordinate)) {
       throw InputError("a part is scaled or moved beyond 1e30 mm");
     }
   }
@@ -55,6 +54,9 @@ Part make_part(Mesh mesh) {
   Part part;
   if (mesh.triangles.empty()) {
     return part;
+  }
+  for (const Vec3& p : mesh.vertices) {
+    require_in_range(p);
   }
   part.mesh = std::make_shared<const Mesh>(std::move(mesh));
   part.primitives = 1;

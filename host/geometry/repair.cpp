@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <functional>
 
-#include "cuda/runtime/error.h"
 #include "host/geometry/cap.h"
 #include "host/geometry/edges.h"
 #include "host/geometry/limits.h"
+#include "host/geometry/range.h"
 #include "host/geometry/shells.h"
 #include "host/geometry/weld.h"
 
@@ -163,12 +163,12 @@ void close_up(Mesh& mesh, const std::vector<HalfEdge>& border, std::vector<std::
 
 std::vector<std::string> repair(Mesh& mesh) {
   require_at_most(static_cast<double>(mesh.triangles.size()), kMaxTriangles, "triangles");
-  weld(mesh);
-  for (const Vec3& p : mesh.vertices) {
-    if (!(length(p) <= 1e30)) {
-      throw InputError("a vertex is not a finite point within 1e30 mm");
+  for (const Triangle& t : mesh.triangles) {
+    for (const Id v : t) {
+      require_in_range(mesh.vertices[v]);
     }
   }
+  weld(mesh);
   std::vector<std::string> notes;
   EdgeTable edges(mesh);
   if (const std::vector<HalfEdge> border = edges.unmatched(); !border.empty()) {

@@ -7,6 +7,7 @@
 
 #include "cuda/runtime/error.h"
 #include "host/geometry/limits.h"
+#include "host/geometry/range.h"
 
 namespace dexel {
 namespace {
@@ -14,12 +15,10 @@ namespace {
 namespace clipper = ClipperLib;
 
 double reach(const std::vector<Outline>& outlines) {
+  require_in_range(outlines);
   double largest = 0;
   for (const Outline& outline : outlines) {
     for (const Vec2 p : outline) {
-      if (!std::isfinite(p.x + p.y)) {
-        throw InputError("a 2D coordinate is not a finite number");
-      }
       largest = std::max({largest, std::abs(p.x), std::abs(p.y)});
     }
   }

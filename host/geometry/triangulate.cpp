@@ -7,6 +7,7 @@
 #include "host/geometry/boxes.h"
 #include "host/geometry/frame.h"
 #include "host/geometry/point_grid.h"
+#include "host/geometry/range.h"
 #include "host/geometry/rings.h"
 
 namespace dexel {
@@ -341,6 +342,7 @@ void add_quad(Mesh& mesh, std::span<const Id> loop, bool delaunay) {
 }  // namespace
 
 std::vector<Triangle> triangulate(const std::vector<Outline>& outlines) {
+  require_in_range(outlines);
   if (outlines.size() == 1 && only_turns_left(outlines[0])) {
     return halve_convex(static_cast<Id>(outlines[0].size()));
   }
@@ -361,6 +363,7 @@ void add_face(Mesh& mesh, std::span<const Id> loop) {
   points.reserve(loop.size());
   for (const Id i : loop) {
     points.push_back(mesh.vertices[i]);
+    require_in_range(points.back());
   }
   const Frame frame(points[0], area_vector(points));
   for (const Triangle& t : triangulate({frame.flatten(points)})) {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "host/geometry/limits.h"
+#include "host/geometry/range.h"
 #include "host/model/csg_nodes.h"
 
 namespace dexel {
@@ -109,7 +110,9 @@ Geometry evaluate_node(Session& session, const CsgNode& node, std::vector<Geomet
                     [](const CsgArgument& argument) { return argument.name.empty(); })) {
       throw InputError("arguments after the first need names, unless the file is named .scad");
     }
-    return rule->second(call);
+    Geometry result = rule->second(call);
+    require_in_range(result.shape.outlines);
+    return result;
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", call.where(), error.what()));
   }
