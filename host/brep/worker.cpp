@@ -12,8 +12,10 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <clocale>
 #include <csignal>
 #include <cstring>
+#include <locale>
 
 #include "host/brep/modeler.h"
 
@@ -81,6 +83,9 @@ int detach_from_parent(int socket) {
   sigprocmask(SIG_SETMASK, &none, nullptr);
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
+  // OpenCASCADE reads and writes text through streams and <cctype>.
+  std::locale::global(std::locale::classic());
+  uselocale(LC_GLOBAL_LOCALE);
 
   constexpr int kSocket = 3;
   dup2(socket, kSocket);

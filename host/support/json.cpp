@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <clocale>
 #include <unordered_set>
 
 #include "host/support/input.h"
@@ -11,6 +12,21 @@
 
 namespace dexel {
 namespace {
+
+/// The library reads numbers with strtod(), and cuts them short at a decimal mark of two bytes.
+class PlainLocale {
+ public:
+  PlainLocale() {
+    static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
+    previous_ = uselocale(plain);
+  }
+  PlainLocale(const PlainLocale&) = delete;
+  PlainLocale& operator=(const PlainLocale&) = delete;
+  ~PlainLocale() { uselocale(previous_); }
+
+ private:
+  locale_t previous_;
+};
 
 /// Builds the document, and refuses what the library would overflow its stack on or let pass.
 class StrictBuilder : public nlohmann::detail::json_sax_dom_parser<Json> {
@@ -58,6 +74,7 @@ class StrictBuilder : public nlohmann::detail::json_sax_dom_parser<Json> {
 }  // namespace
 
 Json parse_json(std::string_view text, const std::string& name) {
+  const PlainLocale for_this_thread;
   Json document;
   StrictBuilder builder(document, name);
   try {

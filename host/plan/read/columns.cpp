@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <map>
 
 #include "host/support/text.h"
@@ -96,8 +95,10 @@ std::string simplified(std::string_view text) {
     const auto byte = static_cast<unsigned char>(text[i]);
     if (byte == 0xc3 && i + 1 < text.size()) {
       plain += kUnaccented[static_cast<unsigned char>(text[++i]) % 32];
-    } else if (byte < 128 && std::isalnum(byte) != 0) {
-      plain += static_cast<char>(std::tolower(byte));
+    } else if ((byte >= '0' && byte <= '9') || (byte >= 'a' && byte <= 'z')) {
+      plain += text[i];
+    } else if (byte >= 'A' && byte <= 'Z') {
+      plain += static_cast<char>(byte - 'A' + 'a');
     }
   }
   return plain;
