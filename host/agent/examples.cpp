@@ -32,28 +32,7 @@ fs::path entry_name(const std::string& sequence_file, bool with_grids) {
 /// Nothing if the entry is missing or damaged.
 std::optional<Demonstration> read_entry(const fs::path& path) {
   std::error_code unknown;
-  const std::string bytes = fs::is_regular_file(path, unknown) ? read_bytes(path) : "";
-  std::string_view in = bytes;
-  if (in.size() < sizeof(uint64_t)) {
-    return std::nullopt;
-  }
-  const auto checksum = cad::wire::read<uint64_t>(in);
-  if (checksum != hash_bytes(in)) {
-    return std::nullopt;
-  }
-  return Demonstration{cad::wire::read<cad::FaceGraph>(in),
-                       cad::wire::read<std::vector<cad::FaceGrid>>(in),
-                       cad::wire::read<std::vector<cad::FaceExtrusion>>(in)};
-}
-
-void write_entry(const fs::path& path, const Demonstration& design) {
-  std::string body;
-  cad::wire::write(body, design.target);
-  cad::wire::write(body, design.grids);
-  cad::wire::write(body, design.actions);
-  std::string checksum;
-  cad::wire::write(checksum, hash_bytes(body));
-  write_file(path, checksum + body);
+  return decode_cache_entry(fs::is_regular_file(path, unknown) ? read_bytes(path) : "");
 }
 
 /// Without actions if the design has no equal in face extrusions.
@@ -92,7 +71,7 @@ Demonstration load_demonstration(Context& context, Device& host, cad::Modeler& m
   }
   const Demonstration design = demonstrate(host, modeler, sequence, with_grids);
   if (!entry.empty()) {
-    write_entry(entry, design);
+    write_file(entry, encode_cache_entry(design));
   }
   return design;
 }
@@ -103,6 +82,30 @@ cad::BodyOperation taught_operation(cad::BodyOperation operation) {
 }
 
 }  // namespace
+
+std::string encode_cache_entry(const Demonstration& design) {
+  std::string body;
+  cad::wire::write(body, design.target);
+  cad::wire::write(body, design.grids);
+  cad::wire::write(body, design.actions);
+  std::string checksum;
+  cad::wire::write(checksum, hash_bytes(body));
+  return checksum + body;
+}
+
+std::optional<Demonstration> decode_cache_entry(std::string_view bytes) {
+  try {
+    const auto checksum = cad::wire::read<uint64_t>(bytes);
+    if (checksum != hash_bytes(bytes)) {
+      return std::nullopt;
+    }
+    return Demonstration{cad::wire::read<cad::FaceGraph>(bytes),
+                         cad::wire::read<std::vector<cad::FaceGrid>>(bytes),
+                         cad::wire::read<std::vector<cad::FaceExtrusion>>(bytes)};
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
 
 std::vector<Observation> examples_of(Device& device, const Demonstration& design) {
   std::vector<Observation> examples;

@@ -17,6 +17,10 @@ struct Demonstration {
   std::vector<cad::FaceExtrusion> actions{};
 };
 
+std::string encode_cache_entry(const Demonstration& design);
+/// Nothing if the entry is damaged.
+std::optional<Demonstration> decode_cache_entry(std::string_view bytes);
+
 std::vector<Observation> examples_of(Device& device, const Demonstration& design);
 
 struct ExampleSet {

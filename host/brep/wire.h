@@ -1,4 +1,4 @@
-// Values as bytes between a program and its own fork. Never a file format.
+// Values as bytes between a program and its own fork, and in the training cache.
 #pragma once
 
 #include <cstring>
@@ -71,10 +71,14 @@ void write(std::string& out, const T& value) {
   }
 }
 
-inline void take(std::string_view& in, void* to, size_t size) {
-  if (size > in.size()) {
+inline void require_room(bool fits) {
+  if (!fits) {
     throw Error("a message from OpenCASCADE's process is cut short");
   }
+}
+
+inline void take(std::string_view& in, void* to, size_t size) {
+  require_room(size <= in.size());
   if (size > 0) {
     std::memcpy(to, in.data(), size);
   }
@@ -97,11 +101,15 @@ Variant read_alternative(std::string_view& in, size_t index) {
 template <class T>
 T read(std::string_view& in) {
   T value{};
-  if constexpr (Flat<T>) {
+  if constexpr (std::is_same_v<T, bool>) {
+    value = read<uint8_t>(in) != 0;
+  } else if constexpr (Flat<T>) {
     take(in, &value, sizeof(T));
   } else if constexpr (List<T>) {
     using Item = typename T::value_type;
-    value.resize(read<size_t>(in));
+    const auto size = read<size_t>(in);
+    require_room(size <= in.size() / (Flat<Item> ? sizeof(Item) : 1));
+    value.resize(size);
     if constexpr (Flat<Item>) {
       take(in, value.data(), value.size() * sizeof(Item));
     } else {

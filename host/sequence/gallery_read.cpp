@@ -175,6 +175,12 @@ Frame parse_frame(const JsonValue& transform) {
 
 Sequence parse_sequence(const JsonValue& design) {
   const std::vector<Entity> timeline = timeline_of(design);
+  if (const std::optional<JsonValue> metadata = design.find("metadata")) {
+    if (const auto version = metadata->find("dexel_format_version");
+        version && version->number() != 1) {
+      version->fail("this Dexel reads version 1");
+    }
+  }
   if (std::cmp_greater(std::ranges::count(timeline, false, &Entity::is_sketch), kMaxExtrudes)) {
     design.fail(fmt::format("it has more than {} extrudes", kMaxExtrudes));
   }

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
 #include "host/slice/layout.h"
 #include "host/support/input.h"
 #include "host/support/text.h"
@@ -27,6 +30,21 @@ std::vector<std::string> cells_of(std::string_view line) {
   return cells;
 }
 
+/// What a spreadsheet writes for a cell that is empty or has no value. Skipping it, as a comment or
+/// a title, would give every later layer the wrong thickness.
+bool is_missing_value(std::string_view line) {
+  const std::string cell = to_lower(trim(line));
+  return std::ranges::count(
+             split("\"\" nan inf na n/a #n/a #div/0! #value! #ref! #num! #name?", ' '), cell) > 0;
+}
+
+/// Such as "about 0.05", or one in the wide digits of East Asian keyboards.
+bool holds_a_fraction(std::string_view line) {
+  const std::string spaced = fmt::format(" {}", line.substr(0, line.find('#')));
+  return std::ranges::any_of(std::array{" 0.", " 0,", "０"},
+                             [&](const char* start) { return spaced.find(start) != spaced.npos; });
+}
+
 }  // namespace
 
 std::vector<double> read_layer_heights(Context& context, const std::filesystem::path& path) {
@@ -40,8 +58,11 @@ std::vector<double> read_layer_heights(Context& context, const std::filesystem::
     };
     const std::vector<std::string> cells = cells_of(line);
     ++line_number;
-    const bool is_title =
-        heights.empty() && !cells.empty() && cells[0].find_first_of("0123456789.-+") != 0;
+    if (is_missing_value(line)) {
+      throw refuse(fmt::format("{} stands where a thickness should be", trim(line)));
+    }
+    const bool is_title = heights.empty() && !cells.empty() && !holds_a_fraction(line) &&
+                          cells[0].find_first_of("0123456789.-+") != 0;
     if (is_title) {
       context.warn(fmt::format("{}:{}: skipped \"{}\" as a title", path.string(), line_number,
                                trim(line).substr(0, 40)));

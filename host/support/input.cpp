@@ -124,9 +124,11 @@ std::string decode_text(Context& context, std::string bytes, const std::string& 
                  "it as UTF-8");
     bytes = std::move(*text);
   }
-  while (bytes.starts_with("\xef\xbb\xbf")) {
-    bytes.erase(0, 3);
+  std::size_t marks = 0;
+  while (bytes.compare(marks, 3, "\xef\xbb\xbf") == 0) {
+    marks += 3;
   }
+  bytes.erase(0, marks);
   unify_line_ends(bytes);
   return bytes;
 }
