@@ -9,6 +9,8 @@
 #include <map>
 #include <mutex>
 
+#include "cuda/runtime/sanitizers.h"
+
 namespace dexel {
 
 struct Device::State {
@@ -40,12 +42,16 @@ void Device::parallel_for(Index count, Index grain, FunctionRef<void(Index, Inde
     body(0, count);
     return;
   }
+  Handover handover;
   state_->arena.execute([&] {
     // Without isolation, a thread that waits for a nested loop could take on an outer item, and
     // hold the memory of two at once.
     tbb::this_task_arena::isolate([&] {
       tbb::parallel_for(tbb::blocked_range<Index>(0, count, std::max<Index>(grain, 1)),
-                        [&](const auto& range) { body(range.begin(), range.end()); });
+                        [&](const auto& range) {
+                          const Handover::Piece piece(handover);
+                          body(range.begin(), range.end());
+                        });
     });
   });
 }

@@ -2,12 +2,11 @@
 // on the surface or not, and one ray through it decides which.
 #include "host/geometry/boundary.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 
 #include "host/geometry/frame.h"
 #include "host/geometry/limits.h"
+#include "host/geometry/parallel.h"
 #include "host/geometry/partition.h"
 #include "host/geometry/triangle_tree.h"
 
@@ -77,7 +76,7 @@ class SurfaceFinder {
     constexpr std::size_t kChunk = 256;
     const std::size_t count = tree_.triangles().size();
     std::vector<std::vector<Facet>> found((count + kChunk - 1) / kChunk);
-    tbb::parallel_for(std::size_t{0}, found.size(), [&](std::size_t chunk) {
+    for_each_in_parallel(found.size(), [&](std::size_t chunk) {
       Membership membership(nodes_);
       for (std::size_t t = chunk * kChunk; t < std::min(count, (chunk + 1) * kChunk); ++t) {
         add_surface_of(tree_.triangles()[t], membership, found[chunk]);

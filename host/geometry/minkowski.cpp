@@ -3,8 +3,6 @@
 // which copies of each cover that are moved to a point of the other's shells.
 #include "host/geometry/minkowski.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <map>
 #include <numeric>
@@ -16,6 +14,7 @@
 #include "host/geometry/frame.h"
 #include "host/geometry/hull.h"
 #include "host/geometry/limits.h"
+#include "host/geometry/parallel.h"
 #include "host/geometry/shape.h"
 #include "host/geometry/triangulate.h"
 #include "host/geometry/weld.h"
@@ -150,7 +149,7 @@ std::vector<Operand> operands_of(const Part& part) {
 template <class MakeShell>
 Part overlapping_shells(std::size_t count, const MakeShell& make_shell) {
   std::vector<Mesh> shells(count);
-  tbb::parallel_for(std::size_t{0}, count, [&](std::size_t i) { shells[i] = make_shell(i); });
+  for_each_in_parallel(count, [&](std::size_t i) { shells[i] = make_shell(i); });
   Mesh all;
   for (const Mesh& shell : shells) {
     append(all, shell);

@@ -11,14 +11,21 @@
 
 #include "cuda/runtime/backends.h"
 #include "cuda/runtime/host_pool.h"
+#include "cuda/runtime/sanitizers.h"
 
 namespace dexel {
 namespace {
 
 constexpr std::size_t kAlignment = 64;
-constexpr std::size_t kPooledBytes = 32 << 10;
+// The pool would hide overruns and stale pointers from AddressSanitizer.
+constexpr std::size_t kPooledBytes = kAddressSanitizer ? SIZE_MAX : 32 << 10;
 constexpr std::size_t kHugePageBytes = 2 << 20;
 constexpr Index kBytesPerTask = 1 << 20;
+
+void* allocate_aligned(std::size_t bytes) {
+  void* memory = nullptr;
+  return posix_memalign(&memory, kAlignment, bytes) == 0 ? memory : nullptr;
+}
 
 void* map_pages(std::size_t bytes) {
   void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -76,9 +83,7 @@ class CpuDevice final : public Device {
   explicit CpuDevice(const DeviceSettings& settings) : Device(false, settings) {}
 
   void* allocate(std::size_t bytes) override {
-    void* memory = bytes < kPooledBytes
-                       ? std::aligned_alloc(kAlignment, divide_up(bytes, kAlignment) * kAlignment)
-                       : pool_.take(bytes);
+    void* memory = bytes < kPooledBytes ? allocate_aligned(bytes) : pool_.take(bytes);
     if (memory == nullptr) {
       throw OutOfMemory(
           fmt::format("out of memory: {:.1f} MB more are needed, and {:.1f} MB are free",

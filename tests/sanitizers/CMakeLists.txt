@@ -1,0 +1,5 @@
+if(NOT DEXEL_SANITIZERS)
+  return()
+endif()
+dexel_tests(sanitizers DEPENDS dexel_runtime)
+target_compile_definitions(tests_sanitizers PRIVATE DEXEL_SANITIZERS="${DEXEL_SANITIZERS}")
