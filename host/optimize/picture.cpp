@@ -1,7 +1,6 @@
 #include "host/optimize/picture.h"
 
-#include <png.h>
-
+#include "host/pixels/png.h"
 #include "host/support/text.h"
 
 namespace dexel::optimize {
@@ -40,21 +39,6 @@ struct DepthBuffer {
     }
   }
 };
-
-std::string encode_rgba(const std::vector<std::uint8_t>& pixels, int width, int height) {
-  png_image image = {};
-  image.version = PNG_IMAGE_VERSION;
-  image.width = width;
-  image.height = height;
-  image.format = PNG_FORMAT_RGBA;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-  std::string bytes(size, '\0');
-  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, pixels.data(), 0, nullptr) == 0) {
-    throw Error(std::string("cannot encode a picture: ") + image.message);
-  }
-  bytes.resize(size);
-  return bytes;
-}
 
 }  // namespace
 
@@ -107,7 +91,8 @@ std::string picture_address(const Mesh& mesh, const View& view, const Paint& pai
     }
     pixels[4 * pixel + 3] = static_cast<std::uint8_t>(255 * hits / (kOversampling * kOversampling));
   }
-  return "data:image/png;base64," + to_base64(encode_rgba(pixels, view.width(), view.height()));
+  return "data:image/png;base64," +
+         to_base64(pixels_to_png(pixels, view.width(), view.height(), PixelFormat::kRgba));
 }
 
 }  // namespace dexel::optimize
