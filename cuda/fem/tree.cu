@@ -1,4 +1,4 @@
-#include "cuda/fem/pack.h"
+#include "cuda/fem/fetch.h"
 #include "cuda/fem/tree.h"
 
 namespace dexel::fem::DEXEL_BACKEND {
@@ -62,7 +62,7 @@ DEXEL_DEVICE Floats distance_to(const TreePlane& plane, const Floats (&point)[3]
          plane.offset;
 }
 
-/// The primitive's density before the threshold. False if that is zero for the whole pack.
+/// The primitive's density before the threshold. False if that is zero for the whole warp or pack.
 DEXEL_DEVICE bool leaf_density(const TreeProgram& tree, const TreeLeaf& leaf,
                                const Floats (&point)[3], Floats& density) {
   const Floats local[3] = {point[0] - leaf.origin[0], point[1] - leaf.origin[1],
@@ -70,19 +70,19 @@ DEXEL_DEVICE bool leaf_density(const TreeProgram& tree, const TreeLeaf& leaf,
   const TreePlane* planes = tree.planes.data() + leaf.first_plane;
   Floats farthest = all(-1e20F);
   for (int j = 0; j < leaf.planes; ++j) {
-    farthest = larger(farthest, distance_to(planes[j], local));
+    farthest = larger(farthest, distance_to(fetch(planes[j]), local));
   }
   farthest *= tree.sharpness;
   if (tree.crisp) {
     density = farthest <= 0.0F ? all(1) : Floats{};
     return true;
   }
-  if (!any(farthest < kDensityReach)) {
+  if (!warp_any(any(farthest < kDensityReach))) {
     return false;
   }
   Floats total = all(1);
   for (int j = 0; j < leaf.planes; ++j) {
-    total += power_of_two(tree.sharpness * kLog2E * distance_to(planes[j], local));
+    total += power_of_two(tree.sharpness * kLog2E * distance_to(fetch(planes[j]), local));
   }
   density = farthest < kDensityReach ? 1.0F / total : Floats{};
   return true;
@@ -123,20 +123,20 @@ DEXEL_DEVICE int evaluate_nodes(const TreeProgram& tree, const TreeSamples& samp
                            load(record.coordinate(2))};
   int node = 0;
   for (; node < tree.leaves.size(); ++node) {
-    const TreeLeaf& leaf = tree.leaves[node];
+    const TreeLeaf leaf = fetch(tree.leaves[node]);
     const bool near = leaf.low[0] <= high[0] && leaf.high[0] >= low[0] && leaf.low[1] <= high[1] &&
                       leaf.high[1] >= low[1] && leaf.low[2] <= high[2] && leaf.high[2] >= low[2];
     Floats density = {};
     Floats value = {};
     Floats slope = {};
-    if (near && leaf_density(tree, leaf, point, density)) {
+    if (warp_any(near) && leaf_density(tree, leaf, point, density)) {
       value = threshold(density, slope);
     }
     store(record.value(node), value);
     store(record.adjoint(node), -tree.sharpness * slope * density * density);
   }
   for (Index i = 0; i < tree.operations.size(); ++i, ++node) {
-    const TreeOperation& operation = tree.operations[i];
+    const TreeOperation operation = fetch(tree.operations[i]);
     const Floats x = load(record.value(operation.left));
     const Floats y = load(record.value(operation.right));
     store(record.value(node),
@@ -159,34 +159,94 @@ DEXEL_DEVICE void pass_down(const TreeProgram& tree, const Record& record, int n
         node < tree.leaves.size() ? slope * load(record.adjoint(node)) : slope);
 }
 
-/// The terms of one plane's or operation's gradient at a pack. False if they are all zero.
-DEXEL_DEVICE bool gradient_terms(const TreeProgram& tree, Index item, const Record& record,
-                                 Floats (&terms)[4]) {
-  if (item >= tree.planes.size()) {
-    const Index number = item - tree.planes.size();
-    const Floats adjoint = load(record.adjoint(static_cast<int>(tree.leaves.size() + number)));
-    const Floats right = load(record.value(tree.operations[number].right));
-    terms[0] = adjoint * load(record.value(tree.operations[number].left));
+/// Leaves each operation's adjoint, and each leaf's as evaluate_nodes() describes, multiplied by
+/// the derivative of the density by the node's value.
+DEXEL_DEVICE void pass_down_from(const TreeProgram& tree, const Record& record, int root,
+                                 Floats slope) {
+  pass_down(tree, record, root, slope);
+  for (int node = root; node >= tree.leaves.size(); --node) {
+    const TreeOperation operation = fetch(tree.operations[node - tree.leaves.size()]);
+    const Floats adjoint = load(record.adjoint(node));
+    const Floats x = load(record.value(operation.left));
+    const Floats y = load(record.value(operation.right));
+    pass_down(tree, record, operation.left,
+              adjoint * (operation.left_weight + operation.product_weight * y));
+    pass_down(tree, record, operation.right,
+              adjoint * (operation.right_weight + operation.product_weight * x));
+  }
+}
+
+/// The terms of an operation's gradient at a pack.
+struct OperationTerms {
+  TreeOperation operation;
+  int node;
+
+  DEXEL_DEVICE bool operator()(const Record& record, Floats (&terms)[4]) const {
+    const Floats adjoint = load(record.adjoint(node));
+    const Floats right = load(record.value(operation.right));
+    terms[0] = adjoint * load(record.value(operation.left));
     terms[1] = adjoint * right;
     terms[2] = terms[0] * right;
     terms[3] = Floats{};
     return true;
   }
-  const TreePlane& plane = tree.planes[item];
-  const Floats adjoint = load(record.adjoint(plane.leaf));
-  if (!any(magnitude(adjoint) > 1e-24F)) {
-    return false;
+};
+
+/// The terms of a plane's gradient at a pack. False if they are all zero.
+struct PlaneTerms {
+  TreePlane plane;
+  TreeLeaf leaf;
+  float sharpness;
+
+  DEXEL_DEVICE bool operator()(const Record& record, Floats (&terms)[4]) const {
+    const Floats adjoint = load(record.adjoint(plane.leaf));
+    if (!warp_any(any(magnitude(adjoint) > 1e-24F))) {
+      return false;
+    }
+    const Floats local[3] = {load(record.coordinate(0)) - leaf.origin[0],
+                             load(record.coordinate(1)) - leaf.origin[1],
+                             load(record.coordinate(2)) - leaf.origin[2]};
+    const Floats slope = adjoint * power_of_two(sharpness * kLog2E * distance_to(plane, local));
+    terms[0] = slope * local[0];
+    terms[1] = slope * local[1];
+    terms[2] = slope * local[2];
+    terms[3] = -slope;
+    return true;
   }
-  const float* origin = tree.leaves[plane.leaf].origin;
-  const Floats local[3] = {load(record.coordinate(0)) - origin[0],
-                           load(record.coordinate(1)) - origin[1],
-                           load(record.coordinate(2)) - origin[2]};
-  const Floats slope = adjoint * power_of_two(tree.sharpness * kLog2E * distance_to(plane, local));
-  terms[0] = slope * local[0];
-  terms[1] = slope * local[1];
-  terms[2] = slope * local[2];
-  terms[3] = -slope;
-  return true;
+};
+
+/// A warp adds the terms of the run from `start` on to `totals`, with and without their weights.
+template <class Terms>
+DEXEL_DEVICE void add_run(const TreeProgram& tree, Span<float> scratch, Span<const float> weight,
+                          Index start, Terms terms_at, double* totals) {
+  const Index end = min(weight.size(), start + kGradientRun);
+  Floats sums[kTreeGradients] = {};
+  for (Index slot = start + lane(); slot < end; slot += kTile) {
+    Floats terms[4];
+    if (terms_at(Record(tree, scratch, slot), terms)) {
+      DEXEL_UNROLL
+      for (int i = 0; i < 4; ++i) {
+        sums[i] += load(&weight[slot]) * terms[i];
+        sums[4 + i] += terms[i];
+      }
+    }
+  }
+  float own = 0;
+  DEXEL_UNROLL
+  for (int i = 0; i < kTreeGradients; ++i) {
+    float total = 0;
+    for (int j = 0; j < kPack<float>; ++j) {
+      total += part(sums[i], j);
+    }
+    total = warp_sum(total);
+    if (kWarp == 1) {
+      totals[i] += total;
+    }
+    own = lane() == i ? total : own;
+  }
+  if (kWarp > 1 && lane() < kTreeGradients) {
+    totals[lane()] += own;
+  }
 }
 
 /// Adds a batch's gradients to `partial`, which has a place for each item and run.
@@ -194,87 +254,93 @@ void gather_gradients(Device& device, TreeProgram tree, Span<float> scratch,
                       Span<const float> weight, Index items, Span<double> partial) {
   const auto body = [=] DEXEL_DEVICE(Index task) {
     const Index start = task / items * kGradientRun;
-    const Index end = min(weight.size(), start + kGradientRun);
-    Floats sums[kTreeGradients] = {};
-    for (Index slot = start + lane(); slot < end; slot += kTile) {
-      Floats terms[4];
-      if (gradient_terms(tree, task % items, Record(tree, scratch, slot), terms)) {
-        DEXEL_UNROLL
-        for (int i = 0; i < 4; ++i) {
-          sums[i] += load(&weight[slot]) * terms[i];
-          sums[4 + i] += terms[i];
-        }
-      }
+    const Index number = task % items - tree.planes.size();
+    double* totals = &partial[task * kTreeGradients];
+    if (number >= 0) {
+      const int node = static_cast<int>(tree.leaves.size() + number);
+      add_run(tree, scratch, weight, start, OperationTerms{fetch(tree.operations[number]), node},
+              totals);
+      return;
     }
-    DEXEL_UNROLL
-    for (int i = 0; i < kTreeGradients; ++i) {
-      float total = 0;
-      for (int j = 0; j < kPack<float>; ++j) {
-        total += part(sums[i], j);
-      }
-      total = warp_sum(total);
-      if (lane() == 0) {
-        partial[task * kTreeGradients + i] += total;
-      }
-    }
+    const TreePlane plane = fetch(tree.planes[task % items]);
+    add_run(tree, scratch, weight, start,
+            PlaneTerms{plane, fetch(tree.leaves[plane.leaf]), tree.sharpness}, totals);
   };
   for_each_warp(device, "tree gradients", items * divide_up(weight.size(), kGradientRun), body, 16);
+}
+
+/// The tree's values at the elements from `start` on, with room for their records.
+struct Batch {
+  TreeProgram tree;
+  TreeSamples samples;
+  Threshold threshold;
+  Span<float> scratch;
+  Index start;
+  Index count;
+
+  /// A pack's place in the grid, its record, and the design's density with its slope by the root.
+  struct Evaluation {
+    Index first;
+    Record record;
+    int root;
+    Floats density;
+    Floats slope;
+  };
+
+  DEXEL_DEVICE Evaluation evaluate(Index pack) const {
+    const Index first = start + pack * kPack<float>;
+    const Record record(tree, scratch, first - start);
+    const int root = evaluate_nodes(tree, samples, threshold, first, record);
+    const Floats is_design = has_role(samples, first, Role::kDesign);
+    Floats slope;
+    const Floats density = threshold(load(record.value(root)), slope);
+    return {first, record, root, density * is_design, slope * is_design};
+  }
+};
+
+template <class Launch>
+void for_each_batch(Device& device, TreeProgram tree, TreeSamples samples, const Launch& launch) {
+  const Index size = samples.grid.stride();
+  Buffer<float> scratch(device, min(kBatch, size) * Record::entries(tree));
+  for (Index start = 0; start < size; start += kBatch) {
+    launch(
+        Batch{tree, samples, Threshold(tree.threshold), scratch, start, min(kBatch, size - start)});
+  }
+}
+
+void evaluate_batch(Device& device, Batch batch, Span<float> density) {
+  const auto body = [=] DEXEL_DEVICE(Index pack) {
+    const Batch::Evaluation at = batch.evaluate(pack);
+    store(&density[at.first], at.density + has_role(batch.samples, at.first, Role::kKeep));
+  };
+  for_each(device, "evaluate tree", batch.count / kPack<float>, body, 32);
+}
+
+void differentiate_batch(Device& device, Batch batch) {
+  const auto body = [=] DEXEL_DEVICE(Index pack) {
+    const Batch::Evaluation at = batch.evaluate(pack);
+    pass_down_from(batch.tree, at.record, at.root, at.slope);
+  };
+  for_each(device, "tree adjoint", batch.count / kPack<float>, body, 32);
 }
 
 }  // namespace
 
 void evaluate_tree(Device& device, TreeProgram tree, TreeSamples samples, Span<float> density) {
-  const Index size = samples.grid.stride();
-  Buffer<float> buffer(device, min(kBatch, size) * Record::entries(tree));
-  const Span<float> scratch = buffer;
-  const Threshold threshold(tree.threshold);
-  for (Index start = 0; start < size; start += kBatch) {
-    const auto body = [=] DEXEL_DEVICE(Index pack) {
-      const Index first = start + pack * kPack<float>;
-      const Record record(tree, scratch, first - start);
-      const int root = evaluate_nodes(tree, samples, threshold, first, record);
-      Floats slope;
-      store(&density[first],
-            threshold(load(record.value(root)), slope) * has_role(samples, first, Role::kDesign) +
-                has_role(samples, first, Role::kKeep));
-    };
-    for_each(device, "evaluate tree", min(kBatch, size - start) / kPack<float>, body, 32);
-  }
+  for_each_batch(device, tree, samples,
+                 [&](const Batch& batch) { evaluate_batch(device, batch, density); });
 }
 
 void differentiate_tree(Device& device, TreeProgram tree, TreeSamples samples,
                         Span<const float> weight, Span<double> gradient) {
-  const Index size = samples.grid.stride();
-  const Index runs = divide_up(min(kBatch, size), kGradientRun);
-  Buffer<float> buffer(device, min(kBatch, size) * Record::entries(tree));
+  const Index runs = divide_up(min(kBatch, samples.grid.stride()), kGradientRun);
   Buffer<double> partial_buffer = zeros<double>(device, runs * gradient.size());
-  const Span<float> scratch = buffer;
   const Span<double> partial = partial_buffer;
-  const Threshold threshold(tree.threshold);
-  for (Index start = 0; start < size; start += kBatch) {
-    const auto body = [=] DEXEL_DEVICE(Index pack) {
-      const Index first = start + pack * kPack<float>;
-      const Record record(tree, scratch, first - start);
-      const int root = evaluate_nodes(tree, samples, threshold, first, record);
-      Floats slope;
-      threshold(load(record.value(root)), slope);
-      pass_down(tree, record, root, slope * has_role(samples, first, Role::kDesign));
-      for (int node = root; node >= tree.leaves.size(); --node) {
-        const TreeOperation& operation = tree.operations[node - tree.leaves.size()];
-        const Floats adjoint = load(record.adjoint(node));
-        const Floats x = load(record.value(operation.left));
-        const Floats y = load(record.value(operation.right));
-        pass_down(tree, record, operation.left,
-                  adjoint * (operation.left_weight + operation.product_weight * y));
-        pass_down(tree, record, operation.right,
-                  adjoint * (operation.right_weight + operation.product_weight * x));
-      }
-    };
-    const Index count = min(kBatch, size - start);
-    for_each(device, "tree adjoint", count / kPack<float>, body, 32);
-    gather_gradients(device, tree, scratch, weight.subspan(start, count),
+  for_each_batch(device, tree, samples, [&](const Batch& batch) {
+    differentiate_batch(device, batch);
+    gather_gradients(device, tree, batch.scratch, weight.subspan(batch.start, batch.count),
                      gradient.size() / kTreeGradients, partial);
-  }
+  });
   for_each(device, "add tree gradients", gradient.size(), [=] DEXEL_DEVICE(Index i) {
     double total = 0;
     for (Index run = 0; run < runs; ++run) {

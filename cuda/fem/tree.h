@@ -11,15 +11,17 @@
 
 namespace dexel::fem {
 
+// A warp reads each of these three records as one, and their alignment makes that 16 bytes a load.
+
 /// φ = normal · (point − the leaf's origin) − offset, which is negative inside.
-struct TreePlane {
+struct alignas(16) TreePlane {
   float normal[3];
   float offset;
   int leaf;
 };
 
 /// The intersection of its planes; everything, if it has none.
-struct TreeLeaf {
+struct alignas(16) TreeLeaf {
   int first_plane;
   int planes;
   float origin[3];
@@ -29,7 +31,7 @@ struct TreeLeaf {
 };
 
 /// The unified Boolean operation: left_weight · x + right_weight · y + product_weight · x · y.
-struct TreeOperation {
+struct alignas(16) TreeOperation {
   int left;
   int right;
   float left_weight;
