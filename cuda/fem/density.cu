@@ -6,16 +6,45 @@ namespace {
 
 constexpr float kMoveLimit = 0.2F;
 constexpr double kLargestMultiplier = 1e9;
-/// Enough halvings to pin down a multiplier of 1e-9 to a thousandth.
-constexpr int kBisections = 70;
+/// The first rounds bisect the number of times that the largest multiplier is halved, up to 128.
+constexpr int kOctaveRounds = 7;
+/// The others pin the multiplier down to a thousandth within its octave.
+constexpr int kRounds = kOctaveRounds + 9;
 
-/// The bisection's state.
+/// The bisection's state. It holds numbers of halvings at first, and then multipliers.
 struct Bracket {
   double low;
   double high;
   float gain;  ///< One over the root of the multiplier that is on trial.
-  int settled;
 };
+
+DEXEL_DEVICE double after_halvings(double count) {
+  return kLargestMultiplier * bit_cast<double>((1023 - static_cast<Index>(count)) << 52);
+}
+
+/// The bracket for a round, from the one before and whether its trial took too much volume.
+DEXEL_DEVICE Bracket narrowed(Bracket bracket, int round, bool overflows) {
+  const auto is_narrow = [&] {
+    return round > kOctaveRounds &&
+           bracket.high - bracket.low <= 1e-3 * (bracket.high + bracket.low);
+  };
+  if (is_narrow()) {
+    return bracket;
+  }
+  const double tried = (bracket.low + bracket.high) / 2;
+  const bool raises = overflows == (round > kOctaveRounds);
+  bracket.low = raises ? tried : bracket.low;
+  bracket.high = raises ? bracket.high : tried;
+  if (round == kOctaveRounds) {
+    bracket = {after_halvings(bracket.high), after_halvings(bracket.low), 0};
+  }
+  const double middle = (bracket.low + bracket.high) / 2;
+  if (!is_narrow()) {
+    bracket.gain =
+        static_cast<float>(1 / sqrt(round < kOctaveRounds ? after_halvings(middle) : middle));
+  }
+  return bracket;
+}
 
 DEXEL_DEVICE float moved(float design, float drive, float gain) {
   return clamp(drive * gain, max(0.0F, design - kMoveLimit), min(1.0F, design + kMoveLimit));
@@ -24,22 +53,12 @@ DEXEL_DEVICE float moved(float design, float drive, float gain) {
 void bisect_multiplier(Device& device, OptimalityStep step, Span<const float> drive,
                        Span<Bracket> bracket) {
   const Span<double> volume = step.unsettled;
-  for (int round = 0; round <= kBisections; ++round) {
+  for (int round = 0; round < kRounds; ++round) {
     for_each(device, "halve bracket", 1, [=] DEXEL_DEVICE(Index /*i*/) {
-      Bracket next = round == 0 ? Bracket{0, kLargestMultiplier, 0, 0} : bracket[0];
-      if (round > 0 && next.settled == 0) {
-        (volume[0] > step.volume ? next.low : next.high) = (next.low + next.high) / 2;
-        next.settled = next.high - next.low <= 1e-3 * (next.high + next.low) ? 1 : 0;
-      }
-      if (next.settled == 0) {
-        next.gain = static_cast<float>(1 / sqrt((next.low + next.high) / 2));
-      }
-      bracket[0] = next;
+      // The first round halves a bracket that is twice too wide.
+      bracket[0] = round == 0 ? narrowed({0, 2 << kOctaveRounds, 0}, 0, true)
+                              : narrowed(bracket[0], round, volume[0] > step.volume);
     });
-    // A GPU runs every round, which costs it less than being asked whether it is done.
-    if (!device.is_cuda() && download_one(device, bracket).settled != 0) {
-      return;
-    }
     const auto term = [=] DEXEL_DEVICE(Index i) {
       return static_cast<double>(step.volume_slope[i] *
                                  moved(step.design[i], drive[i], bracket[0].gain));
@@ -91,6 +110,16 @@ void multiply_divide(Device& device, Span<const float> a, Span<const float> b, S
 void impose_roles(Device& device, Span<const Role> roles, float kept, Span<float> values) {
   for_each(device, "impose roles", values.size(), [=] DEXEL_DEVICE(Index i) {
     values[i] = roles[i] == Role::kDesign ? values[i] : (roles[i] == Role::kKeep ? kept : 0.0F);
+  });
+}
+
+void fill_by_role(Device& device, Span<const Role> roles, float design, float kept, float empty,
+                  Span<float> values) {
+  for_each(device, "fill by role", values.size(), [=] DEXEL_DEVICE(Index i) {
+    const Role role = roles[i];
+    values[i] = role == Role::kDesign
+                    ? design
+                    : (role == Role::kKeep ? kept : (role == Role::kVoid ? empty : 0.0F));
   });
 }
 

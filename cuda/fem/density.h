@@ -25,6 +25,10 @@ DEXEL_KERNEL(multiply_divide, void(Device& device, Span<const float> a, Span<con
 DEXEL_KERNEL(impose_roles,
              void(Device& device, Span<const Role> roles, float kept, Span<float> values));
 
+/// Gives each element the value for its role, and phantoms zero.
+DEXEL_KERNEL(fill_by_role, void(Device& device, Span<const Role> roles, float design, float kept,
+                                float empty, Span<float> values));
+
 /// Replaces each element and its image in the middle plane of `axis` with their mean.
 DEXEL_KERNEL(symmetrise, void(Device& device, Grid grid, int axis, Span<float> values));
 

@@ -21,11 +21,9 @@ std::vector<fem::FilterTap> cone_taps(const Problem& problem, double radius) {
   return taps;
 }
 
-std::vector<float> by_role(const Structure& structure, float design, float keep, float empty) {
-  const std::array<float, 4> values = {0, design, keep, empty};
-  std::vector<float> field(structure.host_roles().size());
-  std::ranges::transform(structure.host_roles(), field.begin(),
-                         [&](fem::Role role) { return values[static_cast<int>(role)]; });
+Buffer<float> by_role(const Structure& structure, float design, float keep, float empty) {
+  Buffer<float> field(structure.device(), structure.roles().size());
+  fem::fill_by_role(structure.device(), structure.roles(), design, keep, empty, field);
   return field;
 }
 
@@ -38,8 +36,8 @@ DensityMethod::DensityMethod(Structure& structure, double volume_fraction, Filte
       filter_(filter),
       taps_(upload(device_, cone_taps(structure.problem(), radius))),
       weight_sums_(zeros<float>(device_, structure.density().size())),
-      volume_slope_(upload(device_, by_role(structure, 1, 0, 0))),
-      scratch_(upload(device_, by_role(structure, 1, 1, 1))),
+      volume_slope_(by_role(structure, 1, 0, 0)),
+      scratch_(by_role(structure, 1, 1, 1)),
       unsettled_(device_, 1) {
   const auto count = [&](fem::Role role) {
     return static_cast<double>(std::ranges::count(structure.host_roles(), role));
@@ -47,7 +45,7 @@ DensityMethod::DensityMethod(Structure& structure, double volume_fraction, Filte
   const auto elements = static_cast<double>(structure.problem().grid.elements());
   design_volume_ = std::max(1.0, volume_fraction * elements - count(fem::Role::kKeep));
   const auto even = static_cast<float>(std::min(1.0, design_volume_ / count(fem::Role::kDesign)));
-  variables_ = upload(device_, variables.empty() ? by_role(structure, even, 1, 0) : variables);
+  variables_ = variables.empty() ? by_role(structure, even, 1, 0) : upload(device_, variables);
   apply_filter(scratch_, weight_sums_);
   if (filter == Filter::kDensity) {
     pull_back(volume_slope_);
