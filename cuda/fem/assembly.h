@@ -17,11 +17,15 @@ inline Index sparse_entries(const Grid& grid) {
          grid.dimensions();
 }
 
-/// What coarsen_elements() needs beside the moduli.
+/// What coarsen_elements() needs beside the moduli. Blocks of 9 entries are padded to 12.
 struct ElementCoarsening {
   Span<const float> child_stiffnesses;  ///< See child_stiffnesses().
-  Span<const std::uint8_t> supported;   ///< For each element, whether it has a fixed corner.
-  Span<const int> nodes_near_supports;  ///< The coarse nodes whose functions reach those.
+  /// For each element, 0 if none of its corners is fixed, and else the number of its matrix,
+  /// from 1.
+  Span<const int> kinds;
+  /// Like a child's stiffness without the fixed unknowns. Each corner's blocks end with their sum.
+  Span<const float> supported_stiffnesses;
+  Span<const int> nodes_near_supports;  ///< The coarse nodes whose functions reach a fixed corner.
   Span<float> child_moduli;             ///< A Field on the coarse grid, one component a child.
 };
 
@@ -36,12 +40,6 @@ DEXEL_KERNEL(scale_elements, void(Device& device, ElementOperator matrix, Span<f
 DEXEL_KERNEL(scale_stencil, void(Device& device, StencilOperator matrix, Span<float> scaling));
 
 DEXEL_KERNEL(assemble_elements, void(Device& device, ElementOperator matrix, SparseMatrix out));
-/// The diagonal is multiplied by 1 + `shift`.
-DEXEL_KERNEL(assemble_stencil,
-             void(Device& device, StencilOperator matrix, double shift, SparseMatrix out));
-
-/// Writes the entries into a zeroed square matrix, with 1 where the diagonal would be zero.
-DEXEL_KERNEL(scatter_to_dense, void(Device& device, SparseMatrix matrix, Span<double> dense));
 
 DEXEL_KERNEL(multiply_sparse,
              void(Device& device, SparseMatrix matrix, Span<const double> x, Span<double> out));

@@ -30,7 +30,7 @@ struct Cusolver {
   }
 };
 
-class CusolverCholesky final : public DirectSolver {
+class CusolverCholesky final : public Cholesky {
  public:
   CusolverCholesky(Device& device, Index unknowns)
       : device_(device),
@@ -46,9 +46,10 @@ class CusolverCholesky final : public DirectSolver {
     work_ = Buffer<double>(device, std::max(words, 1));
   }
 
-  bool factor(SparseMatrix matrix) override {
-    clear(device_, dense_.span());
-    scatter_to_dense(device_, matrix, dense_);
+  Index pitch() const override { return size_; }
+  Span<double> lower() override { return dense_; }
+
+  bool factor() override {
     device_.launch("cusolverDnDpotrf", size_, [&] {
       Cusolver::check(api_.factor(handle_.get(), kTriangle, size_, dense_.data(), size_,
                                   work_.data(), static_cast<int>(work_.size()), info_.data()));
@@ -77,7 +78,7 @@ class CusolverCholesky final : public DirectSolver {
 
 }  // namespace
 
-std::unique_ptr<DirectSolver> cusolver_cholesky(Device& device, Index unknowns) {
+std::unique_ptr<Cholesky> cusolver_cholesky(Device& device, Index unknowns) {
   return std::make_unique<CusolverCholesky>(device, unknowns);
 }
 
@@ -87,7 +88,7 @@ std::unique_ptr<DirectSolver> cusolver_cholesky(Device& device, Index unknowns) 
 
 namespace dexel::fem {
 
-std::unique_ptr<DirectSolver> cusolver_cholesky(Device& /*device*/, Index /*unknowns*/) {
+std::unique_ptr<Cholesky> cusolver_cholesky(Device& /*device*/, Index /*unknowns*/) {
   throw Error("this build has no CUDA, so it cannot use cuSOLVER");
 }
 

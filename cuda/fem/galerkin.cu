@@ -1,5 +1,6 @@
 #include "cuda/fem/assembly.h"
-#include "cuda/fem/pack.h"
+#include "cuda/fem/fetch.h"
+#include "cuda/fem/unit_stiffness.h"
 
 namespace dexel::fem::DEXEL_BACKEND {
 namespace {
@@ -12,93 +13,76 @@ DEXEL_DEVICE float* block_of(const StencilOperator& matrix, Index node, int slot
   return &matrix.blocks[tiled(node, kStencilEntries<D>) + slot * D * D * kTile];
 }
 
-/// The block between a pack of nodes and their neighbours one `step` away, when each element has
-/// `kParts` moduli, each with a matrix of its own.
-template <int D, int kParts>
-DEXEL_DEVICE void sum_elements(const Grid& grid, const float* moduli, const float* stiffnesses,
+/// See ElementCoarsening.
+template <int D>
+struct alignas(16) TableBlock {
+  float entries[D == 2 ? 4 : 12];
+};
+
+template <int D>
+DEXEL_DEVICE const TableBlock<D>& table_block(const float* table, Index number) {
+  return reinterpret_cast<const TableBlock<D>*>(table)[number];
+}
+
+/// The block between a pack of coarse nodes and their neighbours one `step` away.
+template <int D>
+DEXEL_DEVICE void sum_children(const Grid& grid, const float* moduli, const float* stiffnesses,
                                Point step, Floats (&block)[D * D]) {
   DEXEL_ROLLED
   for (int own = 0; own < kCorners<D>; ++own) {
     const int other = corner_after(own, step);
-    DEXEL_ROLLED
-    for (int i = 0; other >= 0 && i < kParts; ++i) {
-      const Floats modulus = load(moduli + i * grid.stride() - grid.corner(own));
-      const float* unit = stiffnesses + ((i * kCorners<D> + own) * kCorners<D> + other) * D * D;
+    if (other < 0) {
+      continue;
+    }
+    DEXEL_UNROLL
+    for (int child = 0; child < kCorners<D>; ++child) {
+      const Floats modulus = load(moduli + child * grid.stride() - grid.corner(own));
+      const auto& unit =
+          fetch(table_block<D>(stiffnesses, (child * kCorners<D> + own) * kCorners<D> + other));
       DEXEL_UNROLL
       for (int entry = 0; entry < D * D; ++entry) {
-        block[entry] += unit[entry] * modulus;
+        block[entry] += unit.entries[entry] * modulus;
       }
     }
   }
 }
 
-/// The value of a coarse node's shape function at a fine node.
-DEXEL_DEVICE float hat(Point coarse, Point fine) {
-  const auto along = [](int distance) { return max(0, 2 - max(distance, -distance)); };
-  return 0.125F * static_cast<float>(along(fine.x - 2 * coarse.x) * along(fine.y - 2 * coarse.y) *
-                                     along(fine.z - 2 * coarse.z));
-}
-
-DEXEL_DEVICE Point corner_point(Point element, int corner) {
-  return {element.x + (corner & 1), element.y + (corner >> 1 & 1), element.z + (corner >> 2)};
-}
-
-/// Adds what one supported element gives to the block between two coarse nodes, or to the sum of
-/// the first one's blocks. It works in double precision, so that the sum cancels where it should.
-template <int D>
-DEXEL_DEVICE void add_supported(const ElementOperator& fine, Point element, Point row, Point column,
-                                bool whole_row, double (&block)[D * D]) {
-  const Index number = fine.grid.at(element.x, element.y, element.z);
-  DEXEL_ROLLED
-  for (int b = 0; b < kCorners<D>; ++b) {
-    const float column_share = whole_row ? 1.0F : hat(column, corner_point(element, b));
-    DEXEL_ROLLED
-    for (int a = 0; column_share > 0 && a < kCorners<D>; ++a) {
-      const double weight =
-          hat(row, corner_point(element, a)) * column_share * fine.modulus[number];
-      if (weight == 0) {
-        continue;
-      }
-      const int fixed_rows = fine.fixed[number + fine.grid.corner(a)];
-      const int fixed_columns = fine.fixed[number + fine.grid.corner(b)];
-      DEXEL_UNROLL
-      for (int entry = 0; entry < D * D; ++entry) {
-        if (((fixed_rows >> entry / D | fixed_columns >> entry % D) & 1) == 0) {
-          block[entry] += weight * fine.stiffness[(a * kCorners<D> + b) * D * D + entry];
-        }
-      }
-    }
-  }
-}
-
+/// Adds what the elements with a fixed corner give to each block.
 template <int D>
 void coarsen_supported(Device& device, ElementOperator fine, ElementCoarsening tables,
                        StencilOperator coarse) {
   const auto body = [=] DEXEL_DEVICE(int item, int slot, int /*unused*/) {
     const Index node = tables.nodes_near_supports[item];
     const Point row = point_of(coarse.grid, node);
-    const bool whole_row = slot == kNeighbours<D>;
-    const Point step = whole_row ? Point{0, 0, 0} : step_to<D>(slot);
-    const Point column = {row.x + step.x, row.y + step.y, row.z + step.z};
-    const auto first = [](int a, int b) { return max(0, 2 * max(a, b) - 2); };
-    const auto end = [](int a, int b, int count) { return min(count, 2 * min(a, b) + 2); };
-    double block[D * D] = {};
-    for (int z = first(row.z, column.z); z < end(row.z, column.z, fine.grid.layers()); ++z) {
-      for (int y = first(row.y, column.y); y < end(row.y, column.y, fine.grid.ny); ++y) {
-        for (int x = first(row.x, column.x); x < end(row.x, column.x, fine.grid.nx); ++x) {
-          if (tables.supported[fine.grid.at(x, y, z)] != 0) {
-            add_supported<D>(fine, {x, y, z}, row, column, whole_row, block);
-          }
+    float block[D * D] = {};
+    DEXEL_ROLLED
+    for (int own = 0; own < kCorners<D>; ++own) {
+      const int other = slot == kNeighbours<D> ? kCorners<D> : corner_after(own, step_to<D>(slot));
+      for (int child = 0; other >= 0 && child < kCorners<D>; ++child) {
+        const Point p = {2 * (row.x - (own & 1)) + (child & 1),
+                         2 * (row.y - (own >> 1 & 1)) + (child >> 1 & 1),
+                         2 * (row.z - (own >> 2)) + (child >> 2)};
+        const Index element = fine.grid.at(p.x, p.y, p.z);
+        const Index kind = has_node(fine.grid, p) ? tables.kinds[element] : 0;
+        if (kind == 0) {
+          continue;
+        }
+        const auto& unit =
+            fetch(table_block<D>(tables.supported_stiffnesses.data(),
+                                 ((kind - 1) * kCorners<D> + own) * (kCorners<D> + 1) + other));
+        DEXEL_UNROLL
+        for (int entry = 0; entry < D * D; ++entry) {
+          block[entry] += fine.modulus[element] * unit.entries[entry];
         }
       }
     }
     DEXEL_UNROLL
     for (int entry = 0; entry < D * D; ++entry) {
-      block_of<D>(coarse, node, slot)[entry * kTile] += static_cast<float>(block[entry]);
+      block_of<D>(coarse, node, slot)[entry * kTile] += block[entry];
     }
   };
   const int nodes = static_cast<int>(tables.nodes_near_supports.size());
-  for_each_grid(device, "coarsen supports", {nodes, kNeighbours<D> + 1, 1}, body, 512);
+  for_each_grid(device, "coarsen supports", {nodes, kNeighbours<D> + 1, 1}, body, 1024);
 }
 
 template <int D>
@@ -109,7 +93,7 @@ void coarsen_elements_in(Device& device, ElementOperator fine, ElementCoarsening
     const Index element = fine.grid.at(x, y, z);
     const int child = (x & 1) + 2 * (y & 1) + 4 * (z & 1);
     tables.child_moduli[child * grid.stride() + grid.at(x / 2, y / 2, z / 2)] =
-        tables.supported[element] != 0 ? 0.0F : fine.modulus[element];
+        tables.kinds[element] != 0 ? 0.0F : fine.modulus[element];
   };
   for_each_grid(device, "split moduli", {fine.grid.nx, fine.grid.ny, fine.grid.layers()}, split);
 
@@ -119,8 +103,8 @@ void coarsen_elements_in(Device& device, ElementOperator fine, ElementCoarsening
     for (int slot = 0; slot <= kNeighbours<D>; ++slot) {
       Floats block[D * D] = {};
       if (slot < kNeighbours<D>) {
-        sum_elements<D, kCorners<D>>(grid, &tables.child_moduli[node],
-                                     tables.child_stiffnesses.data(), step_to<D>(slot), block);
+        sum_children<D>(grid, &tables.child_moduli[node], tables.child_stiffnesses.data(),
+                        step_to<D>(slot), block);
       }
       DEXEL_UNROLL
       for (int entry = 0; entry < D * D; ++entry) {
@@ -132,98 +116,144 @@ void coarsen_elements_in(Device& device, ElementOperator fine, ElementCoarsening
   coarsen_supported<D>(device, fine, tables, coarse);
 }
 
-/// Adds the blocks of one fine node, weighted by the shape function of the coarse node `column`.
-template <int D>
-DEXEL_DEVICE void add_fine_row(const StencilOperator& fine, Point from, float weight, Point column,
-                               float (&block)[D * D]) {
-  const float* blocks = block_of<D>(fine, fine.grid.at(from.x, from.y, from.z), 0);
-  const Point away = {2 * column.x - from.x, 2 * column.y - from.y, 2 * column.z - from.z};
-  const int reach = D == 3 ? 1 : 0;
-  for (int z = max(-reach, away.z - 1); z <= min(reach, away.z + 1); ++z) {
-    for (int y = max(-1, away.y - 1); y <= min(1, away.y + 1); ++y) {
-      const float across = weight * (z == away.z ? 1.0F : 0.5F) * (y == away.y ? 1.0F : 0.5F);
-      for (int x = max(-1, away.x - 1); x <= min(1, away.x + 1); ++x) {
-        const float share = across * (x == away.x ? 1.0F : 0.5F);
-        const float* source = blocks + neighbour_at<D>({x, y, z}) * D * D * kTile;
-        DEXEL_UNROLL
-        for (int entry = 0; entry < D * D; ++entry) {
-          block[entry] += share * source[entry * kTile];
-        }
-      }
-    }
-  }
+/// A coarse node's shape function, `distance` fine nodes away along one axis.
+DEXEL_DEVICE float hat(int distance) {
+  return 0.5F * static_cast<float>(max(0, 2 - max(distance, -distance)));
 }
 
+/// One entry of the blocks of the nine fine nodes around a coarse one in a plane, and the coarse
+/// node's shape function there, which is zero where there is no node.
+struct FinePatch {
+  const float* entries[9];
+  float shares[9];
+};
+
 template <int D>
-DEXEL_DEVICE void galerkin_block(const StencilOperator& fine, Point row, int slot,
-                                 float (&block)[D * D]) {
-  const bool whole_row = slot == kNeighbours<D>;
-  const Point step = whole_row ? Point{0, 0, 0} : step_to<D>(slot);
-  const Point column = {row.x + step.x, row.y + step.y, row.z + step.z};
-  const auto first = [](int a, int b) { return max(0, max(2 * a - 1, 2 * b - 2)); };
-  const auto last = [](int a, int b, int count) { return min(count, min(2 * a + 1, 2 * b + 2)); };
-  for (int z = first(row.z, column.z); z <= last(row.z, column.z, fine.grid.nz); ++z) {
-    for (int y = first(row.y, column.y); y <= last(row.y, column.y, fine.grid.ny); ++y) {
-      for (int x = first(row.x, column.x); x <= last(row.x, column.x, fine.grid.nx); ++x) {
-        const float weight =
-            (x % 2 == 0 ? 1.0F : 0.5F) * (y % 2 == 0 ? 1.0F : 0.5F) * (z % 2 == 0 ? 1.0F : 0.5F);
-        if (!whole_row) {
-          add_fine_row<D>(fine, {x, y, z}, weight, column, block);
-          continue;
-        }
-        DEXEL_UNROLL
-        for (int entry = 0; entry < D * D; ++entry) {
-          block[entry] += weight * block_of<D>(fine, fine.grid.at(x, y, z), slot)[entry * kTile];
-        }
-      }
+DEXEL_DEVICE FinePatch patch_around(const StencilOperator& fine, Point row, int rise, int entry) {
+  FinePatch patch;
+  DEXEL_UNROLL
+  for (int i = 0; i < 9; ++i) {
+    const Point step = step_to<2>(i);
+    const Point p = {2 * row.x + step.x, 2 * row.y + step.y, 2 * row.z + rise};
+    const bool exists = has_node(fine.grid, p);
+    patch.entries[i] =
+        block_of<D>(fine, exists ? fine.grid.at(p.x, p.y, p.z) : 0, 0) + entry * kTile;
+    patch.shares[i] = exists ? hat(step.x) * hat(step.y) * hat(rise) : 0.0F;
+  }
+  return patch;
+}
+
+/// The patch's nine blocks from `first` on reach 5 × 5 fine nodes. Restricts those to 3 × 3.
+template <int D>
+DEXEL_DEVICE void restrict_patch(const FinePatch& patch, int first, float (&out)[9]) {
+  float reached[5][5] = {};
+  DEXEL_UNROLL
+  for (int i = 0; i < 9; ++i) {
+    DEXEL_UNROLL
+    for (int j = 0; j < 9; ++j) {
+      reached[i / 3 + j / 3][i % 3 + j % 3] +=
+          patch.shares[i] * patch.entries[i][(first + j) * D * D * kTile];
     }
+  }
+  float rows[5][3];
+  DEXEL_UNROLL
+  for (int y = 0; y < 5; ++y) {
+    rows[y][0] = reached[y][0] + 0.5F * reached[y][1];
+    rows[y][1] = reached[y][2] + 0.5F * (reached[y][1] + reached[y][3]);
+    rows[y][2] = reached[y][4] + 0.5F * reached[y][3];
+  }
+  DEXEL_UNROLL
+  for (int x = 0; x < 3; ++x) {
+    out[x] = rows[0][x] + 0.5F * rows[1][x];
+    out[3 + x] = rows[2][x] + 0.5F * (rows[1][x] + rows[3][x]);
+    out[6 + x] = rows[4][x] + 0.5F * rows[3][x];
   }
 }
 
 template <int D>
 void coarsen_stencil_in(Device& device, StencilOperator fine, StencilOperator coarse) {
-  // Items follow the stencil's tiles: a warp writes consecutive words, and a CPU thread finds the
-  // fine blocks in its cache.
+  // An item is one entry of all of a node's blocks. Items follow the stencil's tiles: a warp writes
+  // consecutive words, and a CPU thread finds the fine blocks in its cache.
   const auto body = [=] DEXEL_DEVICE(Index item) {
-    const Index node = item / (kTile * (kNeighbours<D> + 1)) * kTile + item % kTile;
-    const int slot = static_cast<int>(item / kTile % (kNeighbours<D> + 1));
-    float block[D * D] = {};
-    if (node < coarse.grid.nodes()) {
-      galerkin_block<D>(fine, point_of(coarse.grid, node), slot, block);
+    constexpr int kReach = D == 3 ? 1 : 0;
+    const Index node = item / (kTile * D * D) * kTile + item % kTile;
+    const int entry = static_cast<int>(item / kTile % (D * D));
+    float totals[kNeighbours<D> + 1] = {};
+    const int top = node < coarse.grid.nodes() ? kReach : -2;
+    DEXEL_ROLLED
+    for (int rise = -kReach; rise <= top; ++rise) {
+      const FinePatch patch = patch_around<D>(fine, point_of(coarse.grid, node), rise, entry);
+      DEXEL_ROLLED
+      for (int step = -kReach; step <= kReach; ++step) {
+        float plane[9];
+        restrict_patch<D>(patch, 9 * (step + kReach), plane);
+        DEXEL_UNROLL
+        for (int slot = 0; slot < kNeighbours<D>; ++slot) {
+          totals[slot] += hat(rise + step - 2 * step_to<D>(slot).z) * plane[slot % 9];
+        }
+      }
+      DEXEL_UNROLL
+      for (int i = 0; i < 9; ++i) {
+        totals[kNeighbours<D>] +=
+            patch.shares[i] * patch.entries[i][kNeighbours<D> * D * D * kTile];
+      }
     }
     DEXEL_UNROLL
-    for (int entry = 0; entry < D * D; ++entry) {
-      block_of<D>(coarse, node, slot)[entry * kTile] = block[entry];
+    for (int slot = 0; slot < kNeighbours<D>; ++slot) {
+      block_of<D>(coarse, node, slot)[entry * kTile] = totals[slot];
     }
+    block_of<D>(coarse, node, kNeighbours<D>)[entry * kTile] = totals[kNeighbours<D>];
   };
-  for_each(device, "coarsen stencil", coarse.grid.stride() * (kNeighbours<D> + 1), body, 512);
+  for_each(device, "coarsen stencil", coarse.grid.stride() * D * D, body, D == 2 ? 1024 : 144);
+}
+
+/// The sum over a pack's neighbours of the size of entry (r, c) of their blocks.
+template <int D>
+DEXEL_DEVICE Floats sum_entry_sizes(const Grid& grid, const UnitStiffness<D, float>& stiffness,
+                                    const float* modulus, int r, int c) {
+  // The signs go in first, because r and c are not constants on the CPU.
+  Floats moduli[kCorners<D>];
+  load_moduli<D, float>(grid, modulus, moduli);
+  DEXEL_UNROLL
+  for (int own = 0; own < kCorners<D>; ++own) {
+    moduli[own] *= mirror_sign(own, r, c);
+  }
+  Floats total = {};
+  DEXEL_UNROLL
+  for (int apart = 0; apart < kCorners<D>; ++apart) {
+    Floats sizes = {};
+    DEXEL_UNROLL
+    for (int behind = 0; behind <= apart; ++behind) {
+      if ((behind & ~apart) == 0) {
+        sizes += magnitude(shared_modulus<D>(moduli, apart, behind, 0, 0));
+      }
+    }
+    total += fabsf(stiffness(0, apart, r, c)) * sizes;
+  }
+  return total;
 }
 
 template <int D>
 void scale_elements_in(Device& device, ElementOperator matrix, Span<float> scaling) {
   const Index stride = matrix.grid.stride();
+  const UnitStiffness<D, float> stiffness(matrix);
   const auto body = [=] DEXEL_DEVICE(Index pack) {
     const Index node = pack * kPack<float>;
-    Floats sums[D] = {};
-    DEXEL_ROLLED
-    for (int neighbour = 0; neighbour < kNeighbours<D>; ++neighbour) {
-      Floats block[D * D] = {};
-      sum_elements<D, 1>(matrix.grid, &matrix.modulus[node], matrix.single_stiffness.data(),
-                         step_to<D>(neighbour), block);
-      DEXEL_UNROLL
-      for (int entry = 0; entry < D * D; ++entry) {
-        sums[entry / D] += magnitude(block[entry]);
+    DEXEL_ROLLED_ON_CPU
+    for (int r = 0; r < D; ++r) {
+      Floats total = {};
+      DEXEL_ROLLED_ON_CPU
+      for (int c = 0; c < D; ++c) {
+        total += sum_entry_sizes<D>(matrix.grid, stiffness, &matrix.modulus[node], r, c);
       }
-    }
-    DEXEL_UNROLL
-    for (int c = 0; c < D; ++c) {
+      float moves[kPack<float>];
       for (int i = 0; i < kPack<float>; ++i) {
-        const bool moves = (matrix.fixed[node + i] >> c & 1) == 0 && part(sums[c], i) > 0;
-        scaling[node + i + c * stride] = moves ? 1 / part(sums[c], i) : 0.0F;
+        moves[i] = static_cast<float>(~matrix.fixed[node + i] >> r & 1);
       }
+      store(&scaling[node + r * stride], total > 0.0F ? load(moves) / total : Floats{});
     }
   };
-  for_each(device, "scale elements", stride / kPack<float>, body, D == 2 ? 256 : 32);
+  for_each(device, "scale elements", stride / kPack<float>, body, D == 2 ? 1024 : 128);
 }
 
 template <int D>

@@ -19,6 +19,7 @@ enum KrylovScalar : int {
 };
 
 struct KrylovVectors {
+  int components;
   Span<const double> force;
   Span<double> solution;
   Span<double> residual;
@@ -36,8 +37,5 @@ DEXEL_KERNEL(turn_direction,
 /// With product = A · direction: steps along it, unless the squared residual has reached `target`.
 /// So iterations that are launched past convergence change nothing.
 DEXEL_KERNEL(advance_solution, void(Device& device, KrylovVectors vectors, double target));
-
-DEXEL_KERNEL(widen, void(Device& device, Span<const float> from, Span<double> to));
-DEXEL_KERNEL(narrow, void(Device& device, Span<const double> from, Span<float> to));
 
 }  // namespace dexel::fem

@@ -1,4 +1,4 @@
-// The two operations of the solver that each device does with libraries of its own.
+// The operations of the solver that each device does with libraries of its own.
 #pragma once
 
 #include <memory>
@@ -23,12 +23,16 @@ class SparseStorage {
   Buffer<double> values_;
 };
 
-/// Cholesky's method. Rows with a zero diagonal count as rows of the identity.
-class DirectSolver {
+/// Cholesky's method, in place. The entry in row r and column c lies at c · pitch() + r, which
+/// describes a band as well as a square.
+class Cholesky {
  public:
-  virtual ~DirectSolver() = default;
-  /// False if the matrix is not positive definite. Every call must bring the same pattern.
-  virtual bool factor(SparseMatrix matrix) = 0;
+  virtual ~Cholesky() = default;
+  virtual Index pitch() const = 0;
+  /// Takes the matrix's lower triangle, and zeros everywhere else.
+  virtual Span<double> lower() = 0;
+  /// False if the matrix is not positive definite.
+  virtual bool factor() = 0;
   /// Replaces the right-hand side with the solution.
   virtual void solve(Span<double> values) = 0;
 };
@@ -46,8 +50,13 @@ std::unique_ptr<StiffnessProduct> matrix_free_product(Device& device, ElementOpe
 /// On CUDA the product is cuSPARSE's.
 std::unique_ptr<StiffnessProduct> assembled_product(Device& device, ElementOperator matrix);
 
+inline constexpr int kBandPanel = 4;
+
+/// Needs the CPU device, and a size that is a multiple of kBandPanel.
+std::unique_ptr<Cholesky> band_cholesky(Device& device, Index size, Index bandwidth);
+
 // These two need a CUDA device, and load their library when they are first called.
 std::unique_ptr<StiffnessProduct> cusparse_product(Device& device, ElementOperator matrix);
-std::unique_ptr<DirectSolver> cusolver_cholesky(Device& device, Index unknowns);
+std::unique_ptr<Cholesky> cusolver_cholesky(Device& device, Index unknowns);
 
 }  // namespace dexel::fem

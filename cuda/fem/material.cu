@@ -1,5 +1,5 @@
 #include "cuda/fem/material.h"
-#include "cuda/fem/pack.h"
+#include "cuda/fem/unit_stiffness.h"
 
 namespace dexel::fem::DEXEL_BACKEND {
 namespace {
@@ -23,6 +23,7 @@ template <int D>
 void add_sensitivity_in(Device& device, ElementOperator matrix, MaterialLaw law,
                         Span<const float> density, Span<const double> displacement, float weight,
                         Span<float> sensitivity) {
+  const UnitStiffness<D, float> stiffness(matrix);
   const auto body = [=] DEXEL_DEVICE(Index pack) {
     const Index first = pack * kPack<float>;
     Floats u[kCorners<D> * D] = {};
@@ -33,8 +34,7 @@ void add_sensitivity_in(Device& device, ElementOperator matrix, MaterialLaw law,
       Floats force = {};
       DEXEL_UNROLL
       for (int j = D; j <= i; ++j) {
-        const float entry =
-            matrix.single_stiffness[((i / D * kCorners<D> + j / D) * D + i % D) * D + j % D];
+        const float entry = stiffness(i / D, j / D, i % D, j % D);
         force += (j == i ? 0.5F * entry : entry) * u[j];
       }
       energy += force * u[i];

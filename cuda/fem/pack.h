@@ -8,9 +8,11 @@
 #ifdef __CUDACC__
 #define DEXEL_UNROLL _Pragma("unroll")
 #define DEXEL_ROLLED _Pragma("unroll 1")
+#define DEXEL_ROLLED_ON_CPU DEXEL_UNROLL
 #else
 #define DEXEL_UNROLL _Pragma("GCC unroll 27")
 #define DEXEL_ROLLED _Pragma("GCC unroll 1")
+#define DEXEL_ROLLED_ON_CPU DEXEL_ROLLED
 #endif
 
 namespace dexel::fem::DEXEL_BACKEND {
@@ -60,9 +62,14 @@ using Pack = typename VectorOf<T, kPack<T>>::Type;
 
 template <class T, class Stored>
 Pack<T> load_as(const Stored* from) {
-  typename VectorOf<Stored, kPack<T>>::Type stored;
-  memcpy(&stored, from, sizeof(stored));
-  return __builtin_convertvector(stored, Pack<T>);
+  if constexpr (std::is_same_v<T, Stored>) {
+    Pack<T> value;
+    memcpy(&value, from, sizeof(value));
+    return value;
+  } else {
+    // GCC converts a whole vector in two halves, by way of the stack. This is one instruction.
+    return Pack<double>{from[0], from[1], from[2], from[3]};
+  }
 }
 
 template <class T, class Stored>

@@ -10,24 +10,19 @@ namespace {
 /// The residual that rounding alone leaves, for a displacement of unit norm.
 constexpr double kRoundingResidual = 2e-15;
 
-std::vector<float> to_single(const std::vector<double>& values) {
-  return {values.begin(), values.end()};
-}
-
 }  // namespace
 
 Solver::Solver(Device& device, const Grid& grid, const Element& element,
-               const std::vector<std::uint8_t>& fixed, bool assembled,
-               const DirectSolverFactory& direct_solver)
+               const std::vector<std::uint8_t>& fixed, bool assembled)
     : device_(device),
       grid_(grid),
       modulus_(device, grid),
       fixed_(upload(device, fixed)),
-      stiffness_(upload(device, element_stiffness(element))),
-      single_stiffness_(upload(device, to_single(element_stiffness(element)))),
+      host_stiffness_(element_stiffness(element)),
+      stiffness_(upload(device, host_stiffness_)),
       product_(assembled ? assembled_product(device, matrix())
                          : matrix_free_product(device, matrix())),
-      multigrid_(device, matrix(), element, fixed, direct_solver),
+      multigrid_(device, matrix(), element, fixed),
       direction_(device, grid, grid.dimensions()),
       residual_(device, grid.unknowns()),
       image_(device, grid.unknowns()),
@@ -40,7 +35,8 @@ void Solver::update() {
 
 SolveResult Solver::solve(Span<const double> force, Span<double> displacement, double tolerance,
                           int most_iterations) {
-  const KrylovVectors vectors = {.force = force,
+  const KrylovVectors vectors = {.components = grid_.dimensions(),
+                                 .force = force,
                                  .solution = displacement,
                                  .residual = residual_,
                                  .direction = direction_,

@@ -16,13 +16,12 @@ class Solver {
  public:
   /// `fixed` has Grid::stride() entries, with a bit for each fixed component of a node.
   Solver(Device& device, const Grid& grid, const Element& element,
-         const std::vector<std::uint8_t>& fixed, bool assembled,
-         const DirectSolverFactory& direct_solver);
+         const std::vector<std::uint8_t>& fixed, bool assembled);
 
   /// Each element's modulus: at most about 1, positive, and zero for phantoms.
   Span<float> modulus() { return modulus_; }
   ElementOperator matrix() const {
-    return {grid_, modulus_, fixed_, stiffness_, single_stiffness_};
+    return {grid_, modulus_, fixed_, stiffness_, host_stiffness_.data()};
   }
   /// Call this after changing the moduli.
   void update();
@@ -37,8 +36,8 @@ class Solver {
   Grid grid_;
   Field<float> modulus_;
   Buffer<std::uint8_t> fixed_;
+  std::vector<double> host_stiffness_;
   Buffer<double> stiffness_;
-  Buffer<float> single_stiffness_;
   std::unique_ptr<StiffnessProduct> product_;
   Multigrid multigrid_;
   Field<double> direction_;

@@ -17,98 +17,93 @@ DEXEL_DEVICE Index pairs_before(const Grid& grid, Point p) {
          touching(p.z, grid.nz) * (before(p.y) * row + touching(p.y, grid.ny) * before(p.x));
 }
 
-struct ElementEntries {
-  ElementOperator matrix;
-
-  template <int D>
-  DEXEL_DEVICE double at(Index node, int neighbour, int r, int c) const {
-    const Point step = step_to<D>(neighbour);
-    const Index other_node = node + matrix.grid.at(step.x, step.y, step.z);
-    if (((matrix.fixed[node] >> r | matrix.fixed[other_node] >> c) & 1) != 0) {
-      return 0;
-    }
-    double total = 0;
-    for (int own = 0; own < kCorners<D>; ++own) {
-      const int other = corner_after(own, step);
-      if (other >= 0) {
-        total += matrix.modulus.data()[node - matrix.grid.corner(own)] *
-                 matrix.stiffness[((own * kCorners<D> + other) * D + r) * D + c];
+/// Writes the entries between a node and kCount components from `first` on of a neighbour.
+/// `start` is where the node's first row starts.
+template <int D, int kCount>
+DEXEL_DEVICE void write_block(const ElementOperator& matrix, Point p, Index start, int neighbour,
+                              int first, const SparseMatrix& out) {
+  const Grid& grid = matrix.grid;
+  const Point step = step_to<D>(neighbour);
+  if (!has_node(grid, {p.x + step.x, p.y + step.y, p.z + step.z})) {
+    return;
+  }
+  const Index node = grid.at(p.x, p.y, p.z);
+  const Index other_node = node + grid.at(step.x, step.y, step.z);
+  const int fixed_rows = matrix.fixed[node];
+  const int fixed_columns = matrix.fixed[other_node];
+  double block[kCount][D] = {};
+  DEXEL_UNROLL
+  for (int own = 0; own < kCorners<D>; ++own) {
+    const int other = corner_after(own, step);
+    const double modulus = matrix.modulus[node - grid.corner(own)];
+    for (int i = 0; other >= 0 && i < kCount; ++i) {
+      for (int r = 0; r < D; ++r) {
+        block[i][r] +=
+            modulus * matrix.stiffness[((own * kCorners<D> + other) * D + r) * D + first + i];
       }
     }
-    return total;
   }
-};
-
-struct StencilEntries {
-  StencilOperator matrix;
-  double shift;
-
-  template <int D>
-  DEXEL_DEVICE double at(Index node, int neighbour, int r, int c) const {
-    const double value = matrix.blocks[tiled(node, (kNeighbours<D> + 1) * D * D) +
-                                       ((neighbour * D + r) * D + c) * kTile];
-    return neighbour == kNeighbours<D> / 2 && r == c ? value * (1 + shift) : value;
-  }
-};
-
-template <int D, class Entries>
-void assemble(Device& device, Entries entries, SparseMatrix out) {
-  const Grid grid = entries.matrix.grid;
-  const Index per_component = sparse_entries(grid) / D;
-  const auto body = [=] DEXEL_DEVICE(Index item) {
-    const Index node = item / kNeighbours<D>;
-    const int neighbour = static_cast<int>(item % kNeighbours<D>);
-    const bool is_padding = node >= grid.nodes();
-    const Point p = point_of(grid, node);
-    const Index start = is_padding ? per_component : D * pairs_before(grid, p);
-    if (neighbour < D) {
-      out.row_starts[neighbour * grid.stride() + node] =
-          static_cast<int>(neighbour * per_component + start);
+  const int across = touching(p.x, grid.nx);
+  const int layer = across * touching(p.y, grid.ny);
+  const int rank =
+      step.x + min(p.x, 1) + across * (step.y + min(p.y, 1)) + layer * (step.z + min(p.z, 1));
+  for (int i = 0; i < kCount; ++i) {
+    const int c = first + i;
+    for (int r = 0; r < D; ++r) {
+      const Index at =
+          r * (out.values.size() / D) + start + c * layer * touching(p.z, grid.nz) + rank;
+      out.columns[at] = static_cast<int>(c * grid.stride() + other_node);
+      out.values[at] = ((fixed_rows >> r | fixed_columns >> c) & 1) != 0 ? 0 : block[i][r];
     }
-    if (item == 0) {
+  }
+}
+
+template <int D>
+void assemble(Device& device, ElementOperator matrix, SparseMatrix out) {
+  const Grid grid = matrix.grid;
+  const Index per_component = sparse_entries(grid) / D;
+  const auto start_rows = [=] DEXEL_DEVICE(Index node) {
+    const Index start =
+        node < grid.nodes() ? D * pairs_before(grid, point_of(grid, node)) : per_component;
+    for (int r = 0; r < D; ++r) {
+      out.row_starts[r * grid.stride() + node] = static_cast<int>(r * per_component + start);
+    }
+    if (node == 0) {
       out.row_starts[grid.unknowns()] = static_cast<int>(D * per_component);
     }
-    const Point step = step_to<D>(neighbour);
-    if (is_padding || !has_node(grid, {p.x + step.x, p.y + step.y, p.z + step.z})) {
-      return;
-    }
-    const int across = touching(p.x, grid.nx);
-    const int layer = across * touching(p.y, grid.ny);
-    const int rank =
-        step.x + min(p.x, 1) + across * (step.y + min(p.y, 1)) + layer * (step.z + min(p.z, 1));
-    DEXEL_ROLLED
-    for (int entry = 0; entry < D * D; ++entry) {
-      const int r = entry / D;
-      const int c = entry % D;
-      const Index at = r * per_component + start + c * layer * touching(p.z, grid.nz) + rank;
-      out.columns[at] =
-          static_cast<int>(c * grid.stride() + node + grid.at(step.x, step.y, step.z));
-      out.values[at] = entries.template at<D>(node, neighbour, r, c);
+  };
+  for_each(device, "start rows", grid.stride(), start_rows);
+
+  // A GPU thread takes one place in a node's rows, so that a warp writes consecutive words. A CPU
+  // thread takes the whole node.
+  constexpr int kPlaces = kWarp > 1 ? D * kNeighbours<D> : 1;
+  const auto body = [=] DEXEL_DEVICE(Index item) {
+    const Index node = item / kPlaces;
+    const Point p = point_of(grid, node);
+    const Index start = out.row_starts[node];
+    if (kPlaces > 1) {
+      const int place = static_cast<int>(item % kPlaces);
+      write_block<D, 1>(matrix, p, start, place % kNeighbours<D>, place / kNeighbours<D>, out);
+    } else if (D == 2) {
+      DEXEL_UNROLL
+      for (int neighbour = 0; neighbour < 9; ++neighbour) {
+        write_block<D, D>(matrix, p, start, neighbour, 0, out);
+      }
+    } else {
+      // Unrolling this too would take the compiler many seconds.
+      DEXEL_ROLLED
+      for (int neighbour = 0; neighbour < kNeighbours<D>; ++neighbour) {
+        write_block<D, D>(matrix, p, start, neighbour, 0, out);
+      }
     }
   };
-  for_each(device, "assemble", grid.stride() * kNeighbours<D>, body);
+  for_each(device, "assemble", grid.nodes() * kPlaces, body, 512);
 }
 
 }  // namespace
 
 void assemble_elements(Device& device, ElementOperator matrix, SparseMatrix out) {
-  DEXEL_BY_DIMENSIONS(matrix.grid, assemble, device, ElementEntries{matrix}, out);
-}
-
-void assemble_stencil(Device& device, StencilOperator matrix, double shift, SparseMatrix out) {
-  DEXEL_BY_DIMENSIONS(matrix.grid, assemble, device, StencilEntries{matrix, shift}, out);
-}
-
-void scatter_to_dense(Device& device, SparseMatrix matrix, Span<double> dense) {
-  const Index rows = matrix.row_starts.size() - 1;
-  for_each(device, "scatter to dense", rows, [=] DEXEL_DEVICE(Index row) {
-    dense[row * rows + row] = 1;
-    for (int at = matrix.row_starts[row]; at < matrix.row_starts[row + 1]; ++at) {
-      if (matrix.values[at] != 0) {
-        dense[matrix.columns[at] * rows + row] = matrix.values[at];
-      }
-    }
-  });
+  DEXEL_BY_DIMENSIONS(matrix.grid, assemble, device, matrix, out);
 }
 
 void multiply_sparse(Device& device, SparseMatrix matrix, Span<const double> x, Span<double> out) {

@@ -1,9 +1,9 @@
 // Kernels that apply the stiffness matrix: from the moduli on the finest grid, and from stored
 // stencils on the coarser ones.
 //
-// Both sum Aᵢⱼ(uⱼ − uᵢ) over a node's neighbours, not Aᵢⱼuⱼ. A translation then costs exactly
-// nothing in single precision too. Otherwise rounding ties every node to the ground, with springs
-// that are as stiff as the whole structure once the grid has a million nodes.
+// Both work on differences, such as Aᵢⱼ(uⱼ − uᵢ), and not on Aᵢⱼuⱼ. A translation then costs
+// exactly nothing in single precision too. Otherwise rounding ties every node to the ground, with
+// springs that are as stiff as the whole structure once the grid has a million nodes.
 #pragma once
 
 #include "cuda/fem/grid.h"
@@ -17,7 +17,7 @@ struct ElementOperator {
   Span<const float> modulus;
   Span<const std::uint8_t> fixed;  ///< For each node, a bit for each fixed component.
   Span<const double> stiffness;    ///< See element_stiffness().
-  Span<const float> single_stiffness;
+  const double* host_stiffness;    ///< The same, in the host's memory.
 };
 
 /// A coarse level: for each node, a block for each neighbour, and last the sum of those blocks,
@@ -31,31 +31,23 @@ inline Index stencil_size(const Grid& grid) {
   return grid.stride() * (grid.dimensions() == 2 ? 10 * 4 : 28 * 9);
 }
 
-/// out = keep · x + recall · out + gain · scaling · (right − A x), or with `residual_only`,
-/// out = right − A x. Unknowns with zero scaling stay zero.
-struct Relaxation {
+/// Steps of Chebyshev's iteration on A x = right. They write to `spare` and `x` in turn, so an odd
+/// degree leaves the result in `spare`. Unknowns with zero scaling stay zero.
+struct Smoothing {
   Span<const float> right;
   Span<const float> scaling;
-  Span<const float> x;
-  Span<float> out;
-  float keep = 0;
-  float recall = 0;
-  float gain = 0;
-  bool residual_only = false;
+  Span<float> x;
+  Span<float> spare;
+  int degree = 1;
+  bool from_zero = false;
+  bool leaves_residual = false;  ///< In the vector that does not hold the result.
+
+  int passes() const { return degree + (leaves_residual ? 1 : 0); }
 };
 
 DEXEL_KERNEL(multiply_elements,
              void(Device& device, ElementOperator matrix, Span<const double> x, Span<double> out));
-DEXEL_KERNEL(relax_elements, void(Device& device, ElementOperator matrix, Relaxation step));
-DEXEL_KERNEL(relax_stencil, void(Device& device, StencilOperator matrix, Relaxation step));
-
-/// out = gain · scaling · right: a relaxation that starts from zero.
-DEXEL_KERNEL(relax_from_zero, void(Device& device, Relaxation step));
-
-/// Restriction and prolongation between `fine` and fine.coarser(), by linear interpolation.
-DEXEL_KERNEL(restrict_to_coarse,
-             void(Device& device, Grid fine, Span<const float> values, Span<float> coarse));
-DEXEL_KERNEL(add_from_coarse, void(Device& device, Grid fine, Span<const float> coarse,
-                                   Span<const float> scaling, Span<float> values));
+DEXEL_KERNEL(smooth_elements, void(Device& device, ElementOperator matrix, Smoothing smoothing));
+DEXEL_KERNEL(smooth_stencil, void(Device& device, StencilOperator matrix, Smoothing smoothing));
 
 }  // namespace dexel::fem

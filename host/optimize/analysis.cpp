@@ -10,24 +10,6 @@
 namespace dexel::optimize {
 namespace {
 
-/// Over the corners of solid elements: the void's displacement means nothing.
-double largest_displacement(const fem::Grid& grid, const Analysis& analysis) {
-  double largest = 0;
-  for (const std::vector<float>& field : analysis.displacements) {
-    for_each_element(grid, [&](int, int, int, Index at) {
-      for (int corner = 0; analysis.density[at] > 0 && corner < 1 << grid.dimensions(); ++corner) {
-        double squares = 0;
-        for (int axis = 0; axis < grid.dimensions(); ++axis) {
-          const double part = field[axis * grid.stride() + at + grid.corner(corner)];
-          squares += part * part;
-        }
-        largest = std::max(largest, squares);
-      }
-    });
-  }
-  return std::sqrt(largest);
-}
-
 /// The contour, moved between the centres until it has about the volume of the solid elements.
 Mesh contour_of_volume(const Problem& problem, const std::vector<float>& density, float level) {
   const Vec3 side = problem.element_size();
@@ -60,7 +42,7 @@ Analysis analyze_density(Context& context, Structure& structure, double toleranc
   for (size_t number = 0; number < problem.cases.size(); ++number) {
     analysis.displacements.push_back(structure.displacement(number));
   }
-  analysis.max_displacement_mm = largest_displacement(problem.grid, analysis);
+  analysis.max_displacement_mm = structure.largest_displacement();
   return analysis;
 }
 

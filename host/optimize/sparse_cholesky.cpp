@@ -5,7 +5,7 @@
 namespace dexel::optimize {
 namespace {
 
-class SparseCholesky final : public fem::DirectSolver {
+class SparseCholesky final : public DirectSolver {
  public:
   explicit SparseCholesky(Device& device) : device_(device) {}
 
@@ -63,7 +63,7 @@ class SparseCholesky final : public fem::DirectSolver {
 
 }  // namespace
 
-std::unique_ptr<fem::DirectSolver> sparse_cholesky(Device& device) {
+std::unique_ptr<DirectSolver> sparse_cholesky(Device& device) {
   return std::make_unique<SparseCholesky>(device);
 }
 

@@ -2,8 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <bit>
 #include <climits>
 
+#include "cuda/fem/density.h"
+#include "cuda/fem/nodal.h"
+#include "cuda/fem/solver.h"
 #include "host/optimize/regions.h"
 #include "host/optimize/sparse_cholesky.h"
 
@@ -32,27 +36,14 @@ std::vector<std::uint8_t> fixed_components(const Problem& problem) {
   return fixed;
 }
 
-std::vector<double> nodal_forces(const Problem& problem, const LoadCase& load_case,
-                                 const std::vector<std::uint8_t>& fixed) {
-  std::vector<double> force(problem.grid.unknowns());
-  for (const Load& load : load_case.loads) {
-    const Vec3 share = load.force / static_cast<double>(load.nodes.count());
-    load.nodes.for_each(problem.grid, [&](Index node) {
-      for (int axis = 0; axis < problem.dimensions(); ++axis) {
-        force[node + axis * problem.grid.stride()] +=
-            (fixed[node] >> axis & 1) != 0 ? 0 : share[axis];
-      }
-    });
+fem::NodalLoad nodal_load(const Load& load) {
+  fem::NodalLoad nodal = {};
+  for (int axis = 0; axis < 3; ++axis) {
+    nodal.first[axis] = load.nodes.first[axis];
+    nodal.counts[axis] = load.nodes.last[axis] - load.nodes.first[axis] + 1;
+    nodal.force[axis] = load.force[axis] / static_cast<double>(load.nodes.count());
   }
-  return force;
-}
-
-double norm_of(const std::vector<double>& values) {
-  double squares = 0;
-  for (const double value : values) {
-    squares += value * value;
-  }
-  return std::sqrt(squares);
+  return nodal;
 }
 
 }  // namespace
@@ -101,42 +92,36 @@ Structure::Structure(Context& context, Problem problem, SolverKind kind)
   density_ = fem::Field<float>(device(), grid);
   sensitivity_ = fem::Field<float>(device(), grid);
   total_ = Buffer<double>(device(), 1);
-  std::vector<float> full(grid.stride());
-  std::ranges::transform(host_roles_, full.begin(), [](fem::Role role) {
-    return role == fem::Role::kDesign || role == fem::Role::kKeep ? 1.0F : 0.0F;
-  });
-  upload(device(), full, density());
-
-  const std::vector<std::uint8_t> fixed = fixed_components(problem_);
-  add_cases(fixed);
-  solver_ = std::make_unique<fem::Solver>(
-      device(), grid, element_, fixed, is_assembled(device(), problem_, kind), [&](Index unknowns) {
-        return device().is_cuda() ? fem::cusolver_cholesky(device(), unknowns)
-                                  : sparse_cholesky(device());
-      });
+  fem::fill_by_role(device(), roles_, 1, 1, 0, density());
+  solver_ = std::make_unique<fem::Solver>(device(), grid, element_, fixed_components(problem_),
+                                          is_assembled(device(), problem_, kind));
+  add_cases();
 }
 
-void Structure::add_cases(const std::vector<std::uint8_t>& fixed) {
-  std::vector<std::vector<double>> forces;
+Structure::Structure(Structure&&) noexcept = default;
+Structure::~Structure() = default;
+
+void Structure::add_cases() {
   for (const LoadCase& load_case : problem_.cases) {
-    forces.push_back(nodal_forces(problem_, load_case, fixed));
-    const double norm = norm_of(forces.back());
+    Buffer<double> force = zeros<double>(device(), problem_.grid.unknowns());
+    for (const Load& load : load_case.loads) {
+      fem::add_load(device(), solver_->matrix(), nodal_load(load), force);
+    }
+    fem::add_up_squares(device(), force, total_);
+    const double norm = std::sqrt(download_one(device(), total_.span()));
     if (norm == 0) {
       throw InputError(fmt::format(
           "there is no load in \"{}\": its forces cancel, or act only on fixed components",
           load_case.name));
     }
-    cases_.push_back(
-        {{}, fem::Field<double>(device(), problem_.grid, problem_.dimensions()), norm});
+    cases_.push_back({std::move(force),
+                      fem::Field<double>(device(), problem_.grid, problem_.dimensions()), norm});
     force_unit_ = std::max(force_unit_, norm);
     total_weight_ += load_case.weight;
   }
-  for (size_t i = 0; i < cases_.size(); ++i) {
-    for (double& value : forces[i]) {
-      value /= force_unit_;
-    }
-    cases_[i].force = upload(device(), std::exchange(forces[i], {}));
-    cases_[i].norm /= force_unit_;
+  for (Case& load_case : cases_) {
+    fem::divide_values(device(), load_case.force, force_unit_);
+    load_case.norm /= force_unit_;
   }
 }
 
@@ -242,12 +227,19 @@ std::vector<float> Structure::stress() {
 }
 
 std::vector<float> Structure::displacement(size_t load_case) {
-  const std::vector<double> values = download(device(), cases_[load_case].displacement.span());
-  std::vector<float> scaled(values.size());
-  std::ranges::transform(values, scaled.begin(), [unit = displacement_unit()](double value) {
-    return static_cast<float>(value * unit);
-  });
-  return scaled;
+  Buffer<float> scaled(device(), problem_.grid.unknowns());
+  fem::scale_to_single(device(), cases_[load_case].displacement, displacement_unit(), scaled);
+  return download(device(), scaled);
+}
+
+double Structure::largest_displacement() {
+  Buffer<std::int64_t> bits = zeros<std::int64_t>(device(), 1);
+  for (Case& load_case : cases_) {
+    fem::raise_squared_displacement(device(), problem_.grid, density(), load_case.displacement,
+                                    bits);
+  }
+  return std::sqrt(std::bit_cast<double>(download_one(device(), bits.span()))) *
+         displacement_unit();
 }
 
 std::vector<double> Structure::save_displacements() {

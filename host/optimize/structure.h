@@ -5,10 +5,15 @@
 #pragma once
 
 #include "cuda/fem/material.h"
-#include "cuda/fem/solver.h"
 #include "host/optimize/problem.h"
 
+namespace dexel::fem {
+class Solver;
+}
+
 namespace dexel::optimize {
+
+class DirectSolver;
 
 enum class SolverKind { kAuto, kMatrixFree, kAssembled, kDirect };
 
@@ -25,6 +30,8 @@ struct Response {
 class Structure {
  public:
   Structure(Context& context, Problem problem, SolverKind kind = SolverKind::kAuto);
+  Structure(Structure&&) noexcept;
+  ~Structure();
 
   Device& device() const { return context_.device(); }
   const Problem& problem() const { return problem_; }
@@ -50,6 +57,8 @@ class Structure {
   std::vector<float> stress();
   /// After solve(): a load case's displacement in mm, component by component.
   std::vector<float> displacement(size_t load_case);
+  /// After solve(): in mm, over the corners of solid elements. The void's means nothing.
+  double largest_displacement();
 
   /// All the displacements as the solver has them, to continue from later.
   std::vector<double> save_displacements();
@@ -62,7 +71,7 @@ class Structure {
     double norm = 0;
   };
 
-  void add_cases(const std::vector<std::uint8_t>& fixed);
+  void add_cases();
   double displacement_unit() const;
   void set_moduli(const fem::MaterialLaw& law);
   void solve_directly(Case& load_case);
@@ -80,7 +89,7 @@ class Structure {
   std::vector<Case> cases_;
   double force_unit_ = 0;
   double total_weight_ = 0;
-  std::unique_ptr<fem::DirectSolver> direct_;
+  std::unique_ptr<DirectSolver> direct_;
   bool is_factored_ = false;
 };
 

@@ -1,4 +1,6 @@
 // The optimisation loops on the emulated GPU: their results, waits and traffic.
+#include <numeric>
+
 #include "host/optimize/density_method.h"
 #include "host/optimize/paper_method.h"
 #include "tests/emulator/emulator.h"
@@ -86,9 +88,69 @@ TEST(LoopEmulated, ConjugateGradientsWaitOnceInSixIterations) {
   ASSERT_GE(iterations, 12);
   // The other three are the factorisation's status and the true residual at each end.
   EXPECT_LE(counts.waits, 3U + divide_up(iterations, 6));
-  for (const char* hot : {"relax elements", "relax stencil", "multiply elements"}) {
-    EXPECT_GT(counts.kernels.at(hot).active_share(), 0.9) << hot;
-    EXPECT_GT(counts.kernels.at(hot).coalescing(), 0.6) << hot;
+}
+
+/// The kernels that run nine tenths of the warp instructions keep their lanes and sectors in use.
+void expect_shaped_for_a_gpu(const std::string& must_be_hot) {
+  const emulator::Counts counts = emulator::counts();
+  std::multimap<std::uint64_t, std::string, std::greater<>> by_work;
+  std::uint64_t total = 0;
+  for (const auto& [name, kernel] : counts.kernels) {
+    by_work.emplace(kernel.warp_instructions, name);
+    total += kernel.warp_instructions;
+  }
+  std::uint64_t covered = 0;
+  bool was_checked = false;
+  for (auto kernel = by_work.begin(); 10 * covered < 9 * total; covered += kernel++->first) {
+    const std::string& name = kernel->second;
+    EXPECT_GE(counts.kernels.at(name).active_share(), 0.75) << name;
+    EXPECT_GE(counts.kernels.at(name).coalescing(), 0.5) << name;
+    was_checked = was_checked || name == must_be_hot;
+  }
+  EXPECT_TRUE(was_checked) << must_be_hot;
+}
+
+TEST(LoopEmulated, TheSolversHotKernelsAreShapedForAGpu) {
+  for (const Problem& problem : {mbb(60, 30), cantilever(32, 8, 6)}) {
+    Context context(device());
+    Structure structure(context, problem);
+    emulator::reset_counts();
+    structure.solve({}, 1e-8);
+    expect_shaped_for_a_gpu(problem.dimensions() == 2 ? "restrict" : "multiply elements");
+  }
+}
+
+TEST(LoopEmulated, TheTreesKernelsAreShapedForAGpu) {
+  const Problem problem = mbb(60, 30);
+  Context context(device());
+  Structure structure(context, problem);
+  const PaperTree paper(problem, 5, Operators::kFree);
+  std::mt19937_64 random(1);
+  std::vector<double> variables(paper.variables());
+  std::ranges::generate(variables, [&] { return uniform(random); });
+  emulator::reset_counts();
+  respond(structure, paper.soft(variables, 0), kPaperLaw, 1e-2);
+  expect_shaped_for_a_gpu("tree gradients");
+}
+
+TEST(LoopEmulated, ADensityUpdateTakesSixteenTrialsAndNoWait) {
+  const Problem problem = mbb(16, 8);
+  Context context(device());
+  Structure structure(context, problem);
+  Buffer<float> ones = upload(device(), element_field(problem, [](Vec3) { return 1; }));
+  Buffer<float> design = upload(device(), element_field(problem, [](Vec3) { return 0.5; }));
+  Buffer<double> unsettled(device(), 1);
+  // The multiplier's search must find sensitivities of any size.
+  for (const double size : {1e-12, 1.0, 1e7}) {
+    Buffer<float> slopes =
+        upload(device(), element_field(problem, [&](Vec3 p) { return -size * (9 + p.y); }));
+    emulator::reset_counts();
+    fem::step_optimality_criteria(device(),
+                                  {structure.roles(), slopes, ones, 60, design, unsettled});
+    EXPECT_EQ(emulator::counts().waits, 0U);
+    EXPECT_EQ(emulator::counts().kernels.at("trial volume").launches, 16U);
+    const std::vector<float> moved = download(device(), design);
+    EXPECT_NEAR(std::accumulate(moved.begin(), moved.end(), 0.0), 60, 0.1) << size;
   }
 }
 

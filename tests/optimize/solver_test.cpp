@@ -128,6 +128,21 @@ TEST(SolverKernel, ABarInTensionHasTheTextbookStress) {
   }
 }
 
+TEST(SolverKernel, TheLargestDisplacementIsThatOfTheSolid) {
+  // The void past the load turns with the beam's end, and so moves farther than any of the solid.
+  Problem problem = cantilever(12, 2);
+  problem.cases[0].loads[0].nodes = {{6, 1, 0}, {6, 1, 0}};
+  Context context(device());
+  const Analysis analysis =
+      analyze(context, problem, element_field(problem, [](Vec3 p) { return p.x < 6 ? 1 : 0; }));
+  const auto moved = [&](int x) {
+    const std::vector<float>& field = analysis.displacements[0];
+    return std::hypot(field[x], field[x + problem.grid.stride()]);
+  };
+  EXPECT_NEAR(analysis.max_displacement_mm / moved(6), 1, 1e-6);
+  EXPECT_GT(moved(12), 1.5 * moved(6));
+}
+
 /// The paper's equations 3 to 6, one at a time and in double precision.
 double published_density(const SoftTree& tree, Vec3 point) {
   const auto threshold = [beta = tree.threshold](double x) {
