@@ -110,8 +110,8 @@ def main() -> None:
         f"pyMOTO: {theirs['seconds']:.3f} s, {their_memory:.3f} GB, J = {theirs['compliance']:.5f}"
     )
     speed, thrift = theirs["seconds"] / our_seconds, their_memory / our_memory
-    print(f"{speed:.1f} times faster in 1/{thrift:.0f} of the memory (targets 10 and 1/10)")
-    sys.exit(0 if min(speed, thrift) >= 10 else 1)
+    print(f"{speed:.1f} times faster in 1/{thrift:.0f} of the memory (targets 30 and 1/10)")
+    sys.exit(0 if speed >= 30 and thrift >= 10 else 1)
 
 
 if __name__ == "__main__":

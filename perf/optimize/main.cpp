@@ -1,13 +1,16 @@
 // Times the structural solver on the CPU, each time beside its baseline:
 //
-//   OMP_THREAD_LIMIT=1 build/bench-optimize cholmod|operators|scaling
+//   build/bench-optimize operators|threads|scaling
+//   OMP_THREAD_LIMIT=1 GLIBC_TUNABLES=glibc.malloc.hugetlb=1 build/bench-optimize cholmod
 //
-// CHOLMOD's own OpenMP threads fight OpenBLAS's, so the limit makes it faster.
+// Both settings make CHOLMOD faster: its own OpenMP threads fight OpenBLAS's, and the second gives
+// it huge pages, which Dexel asks for by itself.
 #include <cholmod.h>
 #include <fmt/core.h>
 #include <sys/resource.h>
 
 #include <chrono>
+#include <functional>
 #include <map>
 
 #include "host/optimize/density_method.h"
@@ -41,16 +44,19 @@ Problem cantilever(int side) {
   return problem;
 }
 
+constexpr int kRounds = 3;
+
 struct Timing {
   double seconds = Box::kFar;
   Response response;
 };
 
-/// The best of three, each on a new device so that it pays for its memory.
-Timing time_solve(const Problem& problem, const std::vector<float>& density, SolverKind kind) {
+/// The best of the rounds, each on a new device so that it pays for its memory.
+Timing time_solve(const Problem& problem, const std::vector<float>& density, SolverKind kind,
+                  int threads = 0, int rounds = kRounds) {
   Timing timing;
-  for (int round = 0; round < 3; ++round) {
-    const auto device = open_device({.kind = DeviceKind::kCpu});
+  for (int round = 0; round < rounds; ++round) {
+    const auto device = open_device({.kind = DeviceKind::kCpu, .threads = threads});
     Context context(*device);
     timing.seconds = std::min(timing.seconds, seconds_of([&] {
                                 Structure structure(context, problem, kind);
@@ -87,28 +93,48 @@ cholmod_sparse* assemble_beam(const fem::Grid& grid, const std::vector<float>& d
   return matrix;
 }
 
-/// Ordering, factoring and solving. Assembly is not counted.
-Timing time_cholmod(const fem::Grid& grid, const std::vector<float>& density) {
+/// Appends the unknowns of a box of nodes in the order of nested dissection.
+void dissect(const fem::Grid& grid, NodeRange box, std::vector<int>& order) {
+  if (box.count() > 8) {
+    const int axis = box.last[0] - box.first[0] >= box.last[1] - box.first[1] ? 0 : 1;
+    const int middle = (box.first[axis] + box.last[axis]) / 2;
+    NodeRange before = box;
+    NodeRange after = box;
+    before.last[axis] = middle - 1;
+    after.first[axis] = middle + 1;
+    dissect(grid, before, order);
+    dissect(grid, after, order);
+    box.first[axis] = box.last[axis] = middle;
+  }
+  box.for_each(grid, [&](Index node) {
+    order.insert(order.end(), {static_cast<int>(2 * node), static_cast<int>(2 * node + 1)});
+  });
+}
+
+/// Analysing, factoring and solving, with AMD's ordering or the one given. Assembly is not counted.
+Timing time_cholmod(const fem::Grid& grid, const std::vector<float>& density, int* order) {
   cholmod_common common;
   cholmod_start(&common);
   common.nmethods = 1;
-  common.method[0].ordering = CHOLMOD_AMD;
+  common.method[0].ordering = order == nullptr ? CHOLMOD_AMD : CHOLMOD_GIVEN;
   cholmod_sparse* matrix = assemble_beam(grid, density, common);
   cholmod_dense* force = cholmod_zeros(matrix->nrow, 1, CHOLMOD_REAL, &common);
   const Index loaded = 2 * grid.at(0, grid.ny, 0) + 1;
   static_cast<double*>(force->x)[loaded] = -1;
-  cholmod_factor* factor = nullptr;
-  cholmod_dense* displacement = nullptr;
   Timing timing;
-  timing.seconds = seconds_of([&] {
-    factor = cholmod_analyze(matrix, &common);
-    cholmod_factorize(matrix, factor, &common);
-    displacement = cholmod_solve(CHOLMOD_A, factor, force, &common);
-  });
-  timing.response.compliance = -static_cast<double*>(displacement->x)[loaded];
-  cholmod_free_dense(&displacement, &common);
+  for (int round = 0; round < kRounds; ++round) {
+    cholmod_factor* factor = nullptr;
+    cholmod_dense* displacement = nullptr;
+    timing.seconds = std::min(timing.seconds, seconds_of([&] {
+                                factor = cholmod_analyze_p(matrix, order, nullptr, 0, &common);
+                                cholmod_factorize(matrix, factor, &common);
+                                displacement = cholmod_solve(CHOLMOD_A, factor, force, &common);
+                              }));
+    timing.response.compliance = -static_cast<double*>(displacement->x)[loaded];
+    cholmod_free_dense(&displacement, &common);
+    cholmod_free_factor(&factor, &common);
+  }
   cholmod_free_dense(&force, &common);
-  cholmod_free_factor(&factor, &common);
   cholmod_free_sparse(&matrix, &common);
   cholmod_finish(&common);
   return timing;
@@ -120,26 +146,76 @@ std::vector<float> density_of(Context& context, const Problem& problem, const Tr
   return download(context.device(), structure.density());
 }
 
-bool against_cholmod(Context& context) {
+/// The beam's density: solid, and an optimised crisp design.
+std::array<std::vector<float>, 2> beam_densities(Context& context, const Problem& problem) {
   Settings settings;
   settings.starts = 1;
   settings.volume_fractions = {0.5};
   const Tree design = optimize(context, mbb_beam(140, 70), settings)[0].tree;
+  return {density_of(context, problem, Tree::everything()), density_of(context, problem, design)};
+}
+
+bool against_cholmod(Context& context) {
+  constexpr double kTarget = 20;
   const Problem problem = mbb_beam(1000, 500);
+  std::vector<int> order;
+  dissect(problem.grid, {{}, {problem.grid.nx, problem.grid.ny, 0}}, order);
   bool holds = true;
-  for (const bool is_crisp : {false, true}) {
-    const auto density = density_of(context, problem, is_crisp ? design : Tree::everything());
+  const char* name = "solid";
+  for (const std::vector<float>& density : beam_densities(context, problem)) {
     const Timing ours = time_solve(problem, density, SolverKind::kMatrixFree);
-    const Timing theirs = time_cholmod(problem.grid, density);
-    const int wanted = is_crisp ? 4 : 10;
+    const Timing amd = time_cholmod(problem.grid, density, nullptr);
+    const Timing dissected = time_cholmod(problem.grid, density, order.data());
     fmt::print(
-        "1000x500 {}: {:.3f} s, {} iterations, J = {:.6f}; CHOLMOD {:.2f} s, J = {:.6f}; "
-        "{:.1f} times faster (target {})\n",
-        is_crisp ? fmt::format("design of {} primitives", count_primitives(design)) : "solid",
-        ours.seconds, ours.response.iterations, ours.response.compliance, theirs.seconds,
-        theirs.response.compliance, theirs.seconds / ours.seconds, wanted);
-    holds = holds && theirs.seconds >= wanted * ours.seconds &&
-            std::abs(ours.response.compliance / theirs.response.compliance - 1) < 1e-6;
+        "1000x500 {}: {:.3f} s, {} iterations, J = {:.6f}\n"
+        "  CHOLMOD with AMD: {:.2f} s, J = {:.6f}, {:.1f} times as long (target {})\n"
+        "  CHOLMOD given the grid's nested dissection: {:.2f} s, {:.1f} times as long\n",
+        std::exchange(name, "design"), ours.seconds, ours.response.iterations,
+        ours.response.compliance, amd.seconds, amd.response.compliance, amd.seconds / ours.seconds,
+        kTarget, dissected.seconds, dissected.seconds / ours.seconds);
+    const auto agrees = [&](const Timing& theirs) {
+      return std::abs(ours.response.compliance / theirs.response.compliance - 1) < 1e-6;
+    };
+    holds = holds && amd.seconds >= kTarget * ours.seconds && agrees(amd) && agrees(dissected);
+  }
+  return holds;
+}
+
+double time_density_iteration(int side, int threads) {
+  constexpr int kIterations = 3;
+  const auto device = open_device({.kind = DeviceKind::kCpu, .threads = threads});
+  Context context(*device);
+  Structure structure(context, cantilever(side));
+  DensityMethod method(structure, 0.3, Filter::kDensity, 2);
+  return seconds_of([&] {
+           for (int i = 0; i < kIterations; ++i) {
+             method.step(1e-6);
+           }
+         }) /
+         kIterations;
+}
+
+/// The runs alternate, so that a slow spell of a shared machine falls on both.
+bool compare_threads(Context& context) {
+  constexpr double kTarget = 1.7;
+  const Problem beam = mbb_beam(1000, 500);
+  const std::vector<float> design = beam_densities(context, beam)[1];
+  const std::map<std::string, std::function<double(int)>> workloads = {
+      {"1000x500 design, a solve",
+       [&](int threads) {
+         return time_solve(beam, design, SolverKind::kAuto, threads, 1).seconds;
+       }},
+      {"40x20x20, a density iteration", [](int n) { return time_density_iteration(20, n); }},
+      {"64x32x32, a density iteration", [](int n) { return time_density_iteration(32, n); }}};
+  bool holds = true;
+  for (const auto& [name, time] : workloads) {
+    std::array<double, 2> best = {Box::kFar, Box::kFar};
+    for (int run = 0; run < 14; ++run) {
+      best[run % 2] = std::min(best[run % 2], time(1 + run % 2));
+    }
+    fmt::print("{}: {:.4f} s on one thread, {:.4f} s on two, {:.2f} times faster (target {})\n",
+               name, best[0], best[1], best[0] / best[1], kTarget);
+    holds = holds && best[0] >= kTarget * best[1];
   }
   return holds;
 }
@@ -189,9 +265,10 @@ int main(int count, char** arguments) {
   const std::map<std::string, bool (*)(Context&)> benchmarks = {
       {"cholmod", optimize::against_cholmod},
       {"operators", optimize::compare_operators},
+      {"threads", optimize::compare_threads},
       {"scaling", optimize::measure_scaling}};
   if (count != 2 || !benchmarks.contains(arguments[1])) {
-    fmt::print(stderr, "usage: OMP_THREAD_LIMIT=1 bench-optimize cholmod|operators|scaling\n");
+    fmt::print(stderr, "usage: bench-optimize cholmod|operators|threads|scaling\n");
     return 2;
   }
   const auto device = open_device({.kind = DeviceKind::kCpu});
