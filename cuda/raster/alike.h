@@ -17,7 +17,11 @@ class AlikeWalk {
         table_(table),
         first_ray_(first_ray),
         rows_(&job.lists.on_ray(first_ray)[0]),
-        out_(job.surfaces.boundaries + job.surfaces.offset(first_ray)) {}
+        out_(job.surfaces.boundaries + job.surfaces.offset(first_ray)) {
+    // Every first fragment lies past this group, and so starts its own.
+    std::fill_n(first_depths_, kBundle, -kDepthLevels);
+    std::fill_n(last_depths_, kBundle, -kDepthLevels);
+  }
 
   /// Gives the same result as a Walk of each ray, or returns false: if the rays differ, meet an
   /// unknown combination, end inside a primitive, or need a search for an owner.
@@ -52,23 +56,20 @@ class AlikeWalk {
   /// False if the walk ends before it.
   bool pass_row(int i) {
     const Fragment* next = row(i);
-    const auto is_past = [&](int j) {
+    const auto is_past = [&](int j) -> int {
       return is_past_group(job_.thinnest, next[j].depth() - first_depths_[j],
                            next[j].depth() - last_depths_[j],
                            dexel::min(next[j].stretch(), last_stretches_[j]));
     };
-    // All rays start a group at their first fragment.
-    const bool closes = i > 0 && is_past(0);
-    const int starts_group = closes || i == 0 ? -1 : 0;
-    const std::uint32_t compared = i > 0 ? 1 : 0;
+    const int closes = is_past(0);
     const std::uint32_t crossing = next[0].crossing();
     for_each_in_bundle([&](int j) {
-      differences_[j] |= (next[j].crossing() ^ crossing) | (is_past(j) != closes ? compared : 0);
+      differences_[j] |= (next[j].crossing() ^ crossing) | (is_past(j) ^ closes);
       last_depths_[j] = next[j].depth();
       last_stretches_[j] = next[j].stretch();
-      first_depths_[j] ^= (first_depths_[j] ^ last_depths_[j]) & starts_group;
+      first_depths_[j] ^= (first_depths_[j] ^ next[j].depth()) & -closes;
     });
-    if (closes && !close_group(i)) {
+    if (closes != 0 && i > 0 && !close_group(i)) {
       return false;
     }
     const std::uint64_t value = job_.program.members[next[0].instance()].value;
@@ -114,8 +115,8 @@ class AlikeWalk {
   std::uint64_t key_ = 0;
   int group_start_ = 0;
   std::uint32_t count_ = 0;
-  int first_depths_[kBundle] = {};
-  int last_depths_[kBundle] = {};
+  int first_depths_[kBundle];
+  int last_depths_[kBundle];
   int last_stretches_[kBundle] = {};
   std::uint32_t differences_[kBundle] = {};
 };

@@ -10,34 +10,73 @@ inline Run step_of(Fragment boundary, int turn) {
   return {static_cast<std::uint32_t>(boundary.depth() * 2 + turn % 2)};
 }
 
-/// Adds up the coverage of each pixel that has a step, and returns the end of the runs. Where a
-/// pixel ends and whether its grey is new follow no pattern, so they are not branched on.
-inline Run* paint_steps(const Run* steps, int count, const PixelShade& shade, Run* out) {
-  int solid_rows = 0;
-  int missing = 0;
-  std::uint32_t value = 0;
-  PixelShade::Place place = shade.place_of(static_cast<int>(steps[0].bits / 2));
-  for (int i = 0; i < count; ++i) {
-    const int change = 1 - 2 * static_cast<int>(steps[i].bits % 2);
-    const PixelShade::Place next = i + 1 < count
-                                       ? shade.place_of(static_cast<int>(steps[i + 1].bits / 2))
-                                       : PixelShade::Place{INT32_MAX, 0};
-    solid_rows += change;
-    missing += change * place.before;
-    const int goes_on = -static_cast<int>(next.x == place.x);
-    const std::uint32_t own = (shade.grey(solid_rows, missing) & ~goes_on) | (value & goes_on);
-    const int has_gap = -static_cast<int>(next.x - place.x > 1);
-    const std::uint32_t after = (shade.grey(solid_rows, 0) & has_gap) | (own & ~has_gap);
-    *out = Run::make(place.x, own);
-    out += own != value ? 1 : 0;
-    *out = Run::make(place.x + 1, after);
-    out += after != own ? 1 : 0;
-    missing &= goes_on;
-    value = after;
-    place = next;
+/// Adds up the coverage of one row's pixels, from steps in order of depth.
+class RowPainter {
+ public:
+  RowPainter(const PixelShade& shade, Run* out) : shade_(shade), out_(out) {}
+
+  void take(Run step) {
+    const PixelShade::Place place = place_of(step);
+    add(place.x, change_of(step), change_of(step) * place.before);
   }
-  return out;
-}
+
+  /// Four steps that all enter or all leave. On a steep edge they share a pixel.
+  void take_four(const Run* steps) {
+    const PixelShade::Place first = place_of(steps[0]);
+    if (first.x != place_of(steps[3]).x || first.before == 0) {
+      for (int k = 0; k < 4; ++k) {
+        take(steps[k]);
+      }
+      return;
+    }
+    const auto beyond_first =
+        static_cast<int>(steps[1].bits + steps[2].bits + steps[3].bits - 3 * steps[0].bits) / 2;
+    add(first.x, 4 * change_of(steps[0]), change_of(steps[0]) * (4 * first.before + beyond_first));
+  }
+
+  std::uint32_t finish() {
+    finish_pixel(INT32_MAX);
+    return count_;
+  }
+
+ private:
+  static int change_of(Run step) { return 1 - 2 * static_cast<int>(step.bits % 2); }
+  PixelShade::Place place_of(Run step) const {
+    return shade_.place_of(static_cast<int>(step.bits / 2));
+  }
+
+  void add(int x, int solid_rows, int missing) {
+    if (x != x_) {
+      finish_pixel(x);
+    }
+    solid_rows_ += solid_rows;
+    missing_ += missing;
+  }
+
+  void finish_pixel(int next_x) {
+    paint(x_, shade_.grey(solid_rows_, missing_));
+    if (next_x > x_ + 1) {
+      paint(x_ + 1, shade_.grey(solid_rows_, 0));
+    }
+    missing_ = 0;
+    x_ = next_x;
+  }
+
+  void paint(int x, std::uint32_t value) {
+    if (value != value_) {
+      out_[count_++] = Run::make(x, value);
+      value_ = value;
+    }
+  }
+
+  PixelShade shade_;
+  Run* out_;
+  std::uint32_t count_ = 0;
+  std::uint32_t value_ = 0;
+  int x_ = 0;
+  int missing_ = 0;
+  int solid_rows_ = 0;
+};
 
 inline void insertion_sort(Run* list, int count, int gap) {
   for (int i = gap; i < count; ++i) {
@@ -62,8 +101,11 @@ inline void sort_steps(Run* list, int count, int short_list) {
   insertion_sort(list, count, 1);
 }
 
-/// The usual row: four sub-rows side by side in a bundle, with `turns` boundaries each.
-inline void list_four_alike(RayList<const Fragment> first, int turns, Run* steps) {
+/// The usual row: four sub-rows side by side in a bundle, with `turns` boundaries each. Sorts the
+/// steps of each turn, and returns whether that sorts them all.
+inline bool list_four_alike(RayList<const Fragment> first, int turns, Run* steps) {
+  bool is_sorted = true;
+  std::uint32_t last = 0;
   const auto put_in_order = [](std::uint32_t& low, std::uint32_t& high) {
     const std::uint32_t least = dexel::min(low, high);
     high ^= low ^ least;
@@ -82,7 +124,10 @@ inline void list_four_alike(RayList<const Fragment> first, int turns, Run* steps
     for (const std::uint32_t step : four) {
       *steps++ = {step};
     }
+    is_sorted &= last <= four[0];
+    last = four[3];
   }
+  return is_sorted;
 }
 
 /// Merges the sub-rows' boundaries in order of depth. Returns the number of runs.
@@ -103,8 +148,14 @@ inline std::uint32_t paint_row(const SurfaceView& surfaces, Index first_ray, int
   // Neighbouring sub-rows are much alike, so taking from each in turn nearly sorts them.
   Run* steps = out + total;
   const bool are_alike = total == longest * sub_rows;
+  RowPainter painter(shade, out);
   if (are_alike && sub_rows == 4) {
-    list_four_alike(surfaces.on_ray(first_ray), longest, steps);
+    if (list_four_alike(surfaces.on_ray(first_ray), longest, steps)) {
+      for (int i = 0; i < total; i += 4) {
+        painter.take_four(steps + i);
+      }
+      return painter.finish();
+    }
   } else {
     for (int turn = 0, count = 0; turn < longest; ++turn) {
       for (int k = 0; k < sub_rows; ++k) {
@@ -116,7 +167,10 @@ inline std::uint32_t paint_row(const SurfaceView& surfaces, Index first_ray, int
     }
   }
   sort_steps(steps, total, are_alike ? 1024 : 64);
-  return static_cast<std::uint32_t>(paint_steps(steps, total, shade, out) - out);
+  for (int i = 0; i < total; ++i) {
+    painter.take(steps[i]);
+  }
+  return painter.finish();
 }
 
 }  // namespace dexel::raster::cpu

@@ -12,13 +12,13 @@ namespace dexel {
 namespace {
 
 /// On the CPU a band should stay in the cache.
-constexpr std::size_t kCpuBandBytes = 8 << 20;
+constexpr std::size_t kCpuBandBytes = 4 << 20;
 
 /// Hands out bands in order, each sized by what the latest one took.
 class BandPlanner {
  public:
-  BandPlanner(int layers, Index rays_per_layer, std::size_t target_bytes, int most_layers)
-      : layers_(layers), most_(most_layers), target_(static_cast<double>(target_bytes)) {
+  BandPlanner(int layers, Index rays_per_layer, std::size_t target_bytes, int workers)
+      : layers_(layers), workers_(workers), target_(static_cast<double>(target_bytes)) {
     constexpr double kUsualBytesPerRay = 250;
     resize(kUsualBytesPerRay * static_cast<double>(rays_per_layer));
   }
@@ -27,7 +27,8 @@ class BandPlanner {
   std::pair<int, int> next() {
     const std::lock_guard lock(mutex_);
     const int first = next_;
-    next_ = std::min(layers_, first + size_);
+    // Bands shrink towards the end, so that the workers finish together.
+    next_ += std::min(size_, divide_up(layers_ - first, 2 * workers_ - 1));
     return {first, next_};
   }
 
@@ -45,12 +46,12 @@ class BandPlanner {
 
  private:
   void resize(double bytes_per_layer) {
-    size_ = static_cast<int>(std::clamp(target_ / bytes_per_layer, 1.0, 1.0 * most_));
+    size_ = static_cast<int>(std::clamp(target_ / bytes_per_layer, 1.0, 1.0 * layers_));
   }
 
   std::mutex mutex_;
   int layers_;
-  int most_;
+  int workers_;
   double target_;
   int next_ = 0;
   int size_ = 1;
@@ -223,8 +224,7 @@ SliceSummary slice(Context& context, const Scene& scene, const Stack& stack,
   // A band aims below its budget, since one that outgrows it is started again in halves.
   BandPlanner planner(
       stack.layers(), rays.rays_per_layer(),
-      std::min(settings.budget_bytes / 2, device.is_cuda() ? SIZE_MAX : kCpuBandBytes),
-      device.is_cuda() ? stack.layers() : divide_up(stack.layers(), 4 * workers));
+      std::min(settings.budget_bytes / 2, device.is_cuda() ? SIZE_MAX : kCpuBandBytes), workers);
   Delivery delivery(context, stack, sinks);
   const CastTotals cast = device.is_cuda()
                               ? slice_on_gpu(scene, rays, planner, settings, delivery)

@@ -38,6 +38,11 @@ struct RandomRays {
         for (int depth = 0; (depth += static_cast<int>(1 + random() % longest)) < kDepths;) {
           ray.push_back(depth);
         }
+        // Most real sub-rows are the one before, moved a little.
+        if (k > 0 && row % 3 == 0) {
+          ray = depths[depths.size() - 2];
+          std::for_each(ray.begin(), ray.end(), [&](int& depth) { depth += row / 3; });
+        }
         ray.resize(ray.size() / 2 * 2);
       }
     }
