@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-TARGET_SPEEDUP = 100
+TARGET_SPEEDUP = 250
 TARGET_SIZE_RATIO = 2
 
 PROFILE = """\
