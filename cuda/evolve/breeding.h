@@ -19,7 +19,7 @@ DEXEL_KERNEL(breed, void(Device& device, const Graph& graph, const Population& p
                          std::uint64_t seed));
 
 /// Makes the `survivors` of `from` the parents of `to`.
-DEXEL_KERNEL(keep_survivors, void(Device& device, int max_nodes, const Population& from,
-                                  Span<const int> survivors, const Population& to));
+DEXEL_KERNEL(keep_survivors, void(Device& device, const Population& from, Span<const int> survivors,
+                                  const Population& to));
 
 }  // namespace dexel::evolve

@@ -1,48 +1,25 @@
-// Orders and stacks the cuts of one member. Only scoring.cu includes this.
+// Orders and stacks the cuts of one member, on one thread. Only scoring.cu includes this.
 #pragma once
 
-#include "cuda/evolve/graph.h"
-#include "cuda/evolve/hash.h"
+#include "cuda/evolve/cut_list.h"
 #include "cuda/evolve/scratch.h"
 
 namespace dexel::evolve::DEXEL_BACKEND {
 
-/// A member's cuts and groups, numbered from zero. All its orders share this.
-struct CutList {
-  Row<int> source;      ///< For each cut, its index in the graph.
-  Row<int> atom_start;  ///< For each cut, the first cut of its atom.
-  Row<int> group;       ///< For each cut.
-  Row<int> group_source;
-  Row<int> group_waiting;  ///< How many of its cuts wait for another group.
-  Row<int> group_step[2];  ///< The latest place of its cuts in the cached orders.
-  int cuts;
-  int groups;
-};
-
-struct OrderTotals {
-  std::int64_t time_ms = 0;
-  std::int64_t error = 0;
-};
-
 /// List scheduling: it picks a group, makes all of its cuts that are or become possible in stacks
-/// as high as allowed, and picks again. It prefers to keep the saw's setting, and groups that it
-/// can finish in one visit; the order number decides the rest.
+/// as high as allowed, and picks again.
 struct CutOrder {
-  const Graph& graph;
   const CutList& list;
   int order;
   Row<int> left, right;  ///< For each cut: a skew heap of the ready cuts of its group.
-  Row<int> heap, waiting, ready_groups;
+  Row<int> heap, waiting, luck, ready_groups;
   int* steps;  ///< May be null.
+  Preference preference{order};
   int ready_count = 0;
   int step = 0;
 
-  DEXEL_DEVICE const Cut& cut(int index) const { return graph.cuts[list.source[index]]; }
-
-  /// Long chains first, which needs the fewest stacks (Hu's rule). Then like sizes together.
   DEXEL_DEVICE bool goes_before(int a, int b) const {
-    return cut(a).chain != cut(b).chain ? cut(a).chain > cut(b).chain
-                                        : cut(a).lead_ms > cut(b).lead_ms;
+    return list.cuts[a].urgency + (a < b ? 1 : 0) > list.cuts[b].urgency;
   }
 
   DEXEL_DEVICE int merge(int a, int b) const {
@@ -70,37 +47,29 @@ struct CutOrder {
   }
 
   DEXEL_DEVICE void make_ready(int index, int current_group) {
-    const int group = list.group[index];
-    if (heap[group] < 0 && group != current_group) {
-      ready_groups[ready_count++] = group;
-    }
-    waiting[group] -= cut(index).waits;
+    const int group = list.cuts[index].group;
+    ready_groups[ready_count] = group;
+    ready_count += heap[group] < 0 && group != current_group ? 1 : 0;
+    waiting[group] -= list.cuts[index].waits > 0 ? 1 : 0;
     left[index] = -1;
     right[index] = -1;
     heap[group] = merge(heap[group], index);
   }
 
   DEXEL_DEVICE int take_next_group(int angles, int setup) {
-    // Odd orders would rather change the tool than visit a group twice.
-    const int waiting_penalty = order % 2 == 0 ? 1 << 27 : 1 << 29;
     int best = 0;
-    int least = INT32_MAX;
+    std::uint64_t least = UINT64_MAX;
     for (int slot = 0; slot < ready_count; ++slot) {
       const int group = ready_groups[slot];
-      const int source = list.group_source[group];
-      const CutGroup& candidate = graph.groups[source];
-      const int luck = order == 0   ? list.group_step[0][group]
-                       : order == 1 ? list.group_step[1][group]
-                                    : below(mix(order, source), 1 << 20);
-      const int penalty = (candidate.angles != angles ? 1 << 28 : 0) +
-                          (waiting[group] > 0 ? waiting_penalty : 0) +
-                          (candidate.setup != setup ? 1 << 26 : 0) + luck;
-      best = penalty < least ? slot : best;
-      least = dexel::min(least, penalty);
+      const CutGroup& setting = list.groups[group].setting;
+      const std::uint64_t penalty = preference.penalty(
+          setting.angles != angles, setting.setup != setup, waiting[group] > 0, luck[group]);
+      const std::uint64_t key = penalty << 32U | static_cast<std::uint32_t>(group);
+      best = key < least ? slot : best;
+      least = dexel::min(least, key);
     }
-    const int group = ready_groups[best];
     ready_groups[best] = ready_groups[--ready_count];
-    return group;
+    return static_cast<int>(least & UINT32_MAX);
   }
 
   DEXEL_DEVICE void saw_one_stack(int group, int capacity, OrderTotals& totals) {
@@ -110,9 +79,8 @@ struct CutOrder {
     for (int height = 0; height < capacity && heap[group] >= 0; ++height) {
       const int index = heap[group];
       heap[group] = merge(left[index], right[index]);
-      totals.time_ms += cut(index).each_ms;
-      lead_ms = dexel::max(lead_ms, cut(index).lead_ms);
-      error = dexel::max(error, cut(index).error);
+      lead_ms = dexel::max(lead_ms, list.cuts[index].lead_ms);
+      error = dexel::max(error, list.cuts[index].error);
       left[index] = stack;
       stack = index;
     }
@@ -123,9 +91,9 @@ struct CutOrder {
       if (steps != nullptr) {
         steps[stack] = step;
       }
-      for (const int child : cut(stack).children) {
+      for (const int child : list.cuts[stack].children) {
         if (child >= 0) {
-          make_ready(list.atom_start[stack] + child, group);
+          make_ready(child, group);
         }
       }
     }
@@ -133,21 +101,23 @@ struct CutOrder {
   }
 
   DEXEL_DEVICE OrderTotals run() {
-    for (int group = 0; group < list.groups; ++group) {
+    for (int group = 0; group < list.group_count; ++group) {
+      const ListedGroup& listed = list.groups[group];
       heap[group] = -1;
-      waiting[group] = list.group_waiting[group];
+      waiting[group] = listed.waiting;
+      luck[group] = static_cast<int>(preference.luck(listed.setting.hash, listed.steps));
     }
-    for (int index = 0; index < list.cuts; ++index) {
-      if (list.atom_start[index] == index) {
+    for (int index = 0; index < list.cut_count; ++index) {
+      if (list.cuts[index].waits < 0) {
         make_ready(index, -1);
       }
     }
-    OrderTotals totals;
+    OrderTotals totals{0, 0, order};
     int angles = -1;
     int setup = -1;
     while (ready_count > 0) {
       const int group = take_next_group(angles, setup);
-      const CutGroup setting = graph.groups[list.group_source[group]];
+      const CutGroup setting = list.groups[group].setting;
       totals.time_ms += setting.angles != angles
                             ? setting.full_ms
                             : (setting.setup != setup ? setting.partial_ms : 0);

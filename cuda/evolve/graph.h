@@ -1,4 +1,5 @@
-// The bag-of-parts e-graph as flat arrays, and populations of its terms.
+// The bag-of-parts e-graph as flat arrays, and populations of its terms. Records are aligned so
+// that a GPU reads them 16 bytes at a time.
 #pragma once
 
 #include <cstdint>
@@ -8,19 +9,19 @@
 namespace dexel::evolve {
 
 /// Cuts that may be stacked: one set-up of one tool, on like pieces.
-struct CutGroup {
+struct alignas(16) CutGroup {
   int angles = 0;  ///< Names the tool and its angles. Changing them is a full set-up.
   int setup = 0;   ///< Names those and the distance. Changing only that is a partial set-up.
   int capacity = 1;
   int full_ms = 0;
   int partial_ms = 0;
+  std::uint32_t hash = 0;  ///< Random bits, from which each random order takes its priority.
 };
 
 /// One cut of an atom. It can be made once its parent has been, and cut 0 has no parent.
-struct Cut {
-  int children[2] = {-1, -1};  ///< Counted from the atom's first cut.
+struct alignas(16) Cut {
+  int parent = -1;  ///< Counted from the atom's first cut. It comes earlier, and has at most two.
   int group = 0;
-  int waits = 0;  ///< 1 if the parent is in another group.
   int chain = 1;  ///< The longest run of cuts in this group that starts here.
   /// A stack takes the sum of its `each_ms` and the largest `lead_ms`.
   int each_ms = 0;
@@ -31,7 +32,7 @@ struct Cut {
 };
 
 /// Parts laid out in one piece of stock.
-struct Atom {
+struct alignas(16) Atom {
   std::int64_t cost = 0;
   int first_cut = 0;
   int cuts = 0;
@@ -39,7 +40,7 @@ struct Atom {
 };
 
 /// An atom, or the union of two classes.
-struct Node {
+struct alignas(16) Node {
   int owner = 0;
   int atom = -1;
   int left = -1;
@@ -62,14 +63,12 @@ struct Graph {
 };
 
 /// A genome chooses a node for each class, but only the genes that its term uses matter. A member
-/// stores just those: its nodes in preorder, ended by -1 if there is room.
+/// stores just those: its nodes in preorder, and -1 in the rest of its room.
 struct Terms {
-  Span<int> nodes;  ///< Node `position` of `member` is at position * stride + member.
-  int stride = 0;
+  Span<int> nodes;
+  int width = 0;  ///< The room of each member.
 
-  DEXEL_DEVICE int& at(int member, int position) const {
-    return nodes[Index{position} * stride + member];
-  }
+  DEXEL_DEVICE int* of(Index member) const { return nodes.data() + member * width; }
 };
 
 }  // namespace dexel::evolve

@@ -1,234 +1,169 @@
 #include "cuda/evolve/cut_orders.h"
 #include "cuda/evolve/scoring.h"
 
+#ifdef __CUDACC__
+#include "cuda/evolve/warp_scoring.h"
+#endif
+
 namespace dexel::evolve::DEXEL_BACKEND {
 namespace {
 
-/// Room for the cut list of every member, and for what its lower bound needs.
-struct CutLists {
-  Rows<int> source, atom_start, group, group_source, group_waiting, quick_step, precise_step;
-  Rows<int> sizes;  ///< Cuts and groups.
-  Rows<int> count, chain, least_lead, least_error, keys, slots, stock_used;
+/// A worker is a warp, which scores one member after another.
+struct Workspace {
+  Span<ListedCut> cuts;
+  Span<ListedGroup> groups;
+  Span<NumberMap::Entry> numbers;
+  Span<int> stock_used;
+  Span<BestOrders> bests;
+  Index workers;
+  int lanes;  ///< That try orders.
+  Rows<int> left, right, heap, waiting, luck, ready_groups;
 
-  DEXEL_DEVICE CutList of(Index member, int cuts, int groups) const {
-    return {source.of(member),
-            atom_start.of(member),
-            group.of(member),
-            group_source.of(member),
-            group_waiting.of(member),
-            {quick_step.of(member), precise_step.of(member)},
-            cuts,
-            groups};
+  template <class T>
+  DEXEL_DEVICE Span<T> share(Span<T> all, Index worker) const {
+    return all.subspan(all.size() / workers * worker, all.size() / workers);
   }
 };
 
-/// A member's set of group, set-up and angle numbers, by open addressing.
-struct NumberSet {
-  Row<int> keys;
-  int mask;
-
-  DEXEL_DEVICE int slot_of(int key) const {
-    int slot = static_cast<int>((static_cast<std::uint32_t>(key) * 0x9e3779b1U) >> 8U) & mask;
-    while (keys[slot] >= 0 && keys[slot] != key) {
-      slot = (slot + 1) & mask;
-    }
-    return slot;
-  }
-  DEXEL_DEVICE bool insert(int key) const {
-    const int slot = slot_of(key);
-    const bool fresh = keys[slot] < 0;
-    keys[slot] = key;
-    return fresh;
-  }
-  DEXEL_DEVICE void clear() const {
-    for (int slot = 0; slot <= mask; ++slot) {
-      keys[slot] = -1;
-    }
-  }
-};
-
-DEXEL_DEVICE void append_cuts(const Graph& graph, const Atom& atom, const CutLists& lists,
-                              int member, const NumberSet& known, CutList& list) {
-  const Row<int> count = lists.count.of(member);
-  const Row<int> chain = lists.chain.of(member);
-  const Row<int> least_lead = lists.least_lead.of(member);
-  const Row<int> least_error = lists.least_error.of(member);
-  const Row<int> slots = lists.slots.of(member);
-  const int start = list.cuts;
-  for (int source = atom.first_cut; source < atom.first_cut + atom.cuts; ++source) {
-    const Cut cut = graph.cuts[source];
-    const int slot = known.slot_of(cut.group);
-    const bool fresh = known.keys[slot] < 0;
-    if (fresh) {
-      known.keys[slot] = cut.group;
-      slots[slot] = list.groups;
-      list.group_source[list.groups++] = cut.group;
-    }
-    const int g = slots[slot];
-    count[g] = fresh ? 1 : count[g] + 1;
-    chain[g] = fresh ? cut.chain : dexel::max(chain[g], cut.chain);
-    least_lead[g] = fresh ? cut.lead_ms : dexel::min(least_lead[g], cut.lead_ms);
-    least_error[g] = fresh ? cut.error : dexel::min(least_error[g], cut.error);
-    list.group_waiting[g] = (fresh ? 0 : list.group_waiting[g]) + cut.waits;
-    for (int k = 0; k < 2; ++k) {
-      list.group_step[k][g] = dexel::max(fresh ? 0 : list.group_step[k][g], cut.cached_step[k]);
-    }
-    list.source[list.cuts] = source;
-    list.atom_start[list.cuts] = start;
-    list.group[list.cuts++] = g;
-  }
-}
-
-/// No order is better than one that makes each setting once, and fills every stack.
-DEXEL_DEVICE void add_lower_bound(const Graph& graph, const CutLists& lists, int member,
-                                  const CutList& list, const NumberSet& known, Outcome& bound) {
-  for (int index = 0; index < list.cuts; ++index) {
-    bound.time_ms += graph.cuts[list.source[index]].each_ms;
-  }
-  known.clear();
-  for (int g = 0; g < list.groups; ++g) {
-    const CutGroup group = graph.groups[list.group_source[g]];
-    const std::int64_t stacks =
-        dexel::max(divide_up(lists.count.of(member)[g], group.capacity), lists.chain.of(member)[g]);
-    bound.time_ms += stacks * lists.least_lead.of(member)[g];
-    bound.error += stacks * lists.least_error.of(member)[g];
-    if (known.insert(2 * group.setup)) {
-      bound.time_ms += known.insert(2 * group.angles + 1) ? group.full_ms : group.partial_ms;
-    }
-  }
-}
-
-DEXEL_DEVICE bool is_beaten(const Scoring& in, const Outcome& bound) {
-  bool beaten = false;
-  for (Index i = 0; i < in.front.size() && !beaten; ++i) {
-    const Outcome known = in.front[i];
-    beaten = known.cost <= bound.cost && known.time_ms <= bound.time_ms &&
-             known.error <= bound.error && (!in.goals.design || known.design <= bound.design);
-  }
-  return beaten;
-}
-
-DEXEL_DEVICE void decode(const Graph& graph, const Scoring& in, const CutLists& lists, int member) {
-  const NumberSet known{lists.keys.of(member), static_cast<int>(lists.keys.width) - 1};
-  known.clear();
-  const Row<int> stock_used = lists.stock_used.of(member);
-  for (int stock = 0; stock < graph.stock_limits.size(); ++stock) {
-    stock_used[stock] = 0;
-  }
-  CutList list = lists.of(member, 0, 0);
-  Score score;
-  score.quickest.design = graph.design_score[graph.nodes[in.terms.at(member, 0)].owner];
-  for (int at = 0; at < graph.max_nodes && in.terms.at(member, at) >= 0; ++at) {
-    const int index = graph.nodes[in.terms.at(member, at)].atom;
-    if (index >= 0) {
-      const Atom atom = graph.atoms[index];
-      score.quickest.cost += atom.cost;
-      if (atom.limited_stock >= 0 &&
-          ++stock_used[atom.limited_stock] > graph.stock_limits[atom.limited_stock]) {
-        ++score.shortage;
-      }
-      append_cuts(graph, atom, lists, member, known, list);
-    }
-  }
-  lists.sizes.of(member)[0] = list.cuts;
-  lists.sizes.of(member)[1] = list.groups;
-  add_lower_bound(graph, lists, member, list, known, score.quickest);
-  score.pruned = score.shortage > 0 || is_beaten(in, score.quickest) ? 1 : 0;
-  in.scores[member] = score;
-}
-
-DEXEL_DEVICE void keep_best_orders(const Scoring& in, Span<const OrderTotals> totals, int member) {
-  Score score = in.scores[member];
-  Outcome& quick = score.quickest;
-  Outcome& precise = score.most_precise;
-  for (int order = 0; order < (score.pruned != 0 ? 1 : in.orders); ++order) {
-    const OrderTotals total = totals[Index{order} * in.members + member];
-    const Outcome outcome{quick.cost, total.time_ms, total.error, quick.design, order};
-    if (order == 0 || total.time_ms < quick.time_ms ||
-        (total.time_ms == quick.time_ms && total.error < quick.error)) {
-      quick = outcome;
-    }
-    if (order == 0 || total.error < precise.error ||
-        (total.error == precise.error && total.time_ms < precise.time_ms)) {
-      precise = outcome;
-    }
-  }
-  in.scores[member] = score;
-  if (in.objectives.empty()) {
+DEXEL_DEVICE void score_member(const Graph& graph, const Scoring& in, const Workspace& space,
+                               Index worker, CutList list, int member) {
+  Survey survey{};
+  survey.key = key_of(in, member);
+  if (recall(in, member, survey.key)) {
     return;
   }
+  survey.design = graph.design_score[graph.nodes[in.terms.of(member)[0]].owner];
+  OrderTotals bound{};
+  if (lane() == 0) {
+    list.decode(graph, in.terms.of(member), survey);
+    bound = list.lower_bound();
+  }
+  warp_sync();
+  list.cut_count = warp_broadcast(list.cut_count, 0);
+  list.group_count = warp_broadcast(list.group_count, 0);
+  survey.cost = warp_broadcast(survey.cost, 0);
+  survey.each_ms = warp_broadcast(survey.each_ms, 0);
+  survey.shortage = warp_broadcast(survey.shortage, 0);
+  prune(in, {warp_broadcast(bound.time_ms, 0), warp_broadcast(bound.error, 0), 0}, survey);
+
+  const Index thread = worker * space.lanes + lane();
+  BestOrders best = BestOrders::none();
+  for (int order = lane(); order < survey.orders; order += kWarp) {
+    const Index row = Index{order} * in.members + member;
+    int* steps = in.steps.empty() ? nullptr : in.steps.data() + row * graph.max_cuts;
+    best.add(CutOrder{list, order, space.left.of(thread), space.right.of(thread),
+                      space.heap.of(thread), space.waiting.of(thread), space.luck.of(thread),
+                      space.ready_groups.of(thread), steps}
+                 .run());
+  }
+  if (lane() > 0 && lane() < survey.orders) {
+    space.bests[thread] = best;
+  }
+  warp_sync();
+  if (lane() == 0) {
+    for (int other = 1; other < dexel::min(kWarp, survey.orders); ++other) {
+      best.add(space.bests[thread + other].quick);
+      best.add(space.bests[thread + other].precise);
+    }
+    in.scores[member] = survey.score(best);
+  }
+}
+
+/// A lane for each order.
+void score_by_lanes(Device& device, const Graph graph, const Scoring in) {
+  // A CPU's workers are few, so that their room stays in the cache. It is padded so that no two
+  // of them write to one line.
+  constexpr int kPadding = 16;
+  const Index workers = kWarp > 1 ? in.members : dexel::min(in.members, 8 * device.threads());
+  const int lanes = dexel::min(kWarp, in.orders);
+  const Index cuts = graph.max_cuts + kPadding;
+  const Index groups = graph.max_groups + kPadding;
+  Buffer<ListedCut> listed_cuts(device, workers * cuts);
+  Buffer<ListedGroup> listed_groups(device, workers * groups);
+  Buffer<NumberMap::Entry> numbers(device, workers * NumberMap::size_for(2 * graph.max_groups));
+  Buffer<int> stock_used(device, workers * (graph.stock_limits.size() + kPadding));
+  Buffer<BestOrders> bests(device, workers * lanes);
+  Scratch own(device, workers * lanes, 2 * cuts + 4 * groups);
+  const Workspace space{listed_cuts,
+                        listed_groups,
+                        numbers,
+                        stock_used,
+                        bests,
+                        workers,
+                        lanes,
+                        own.take(cuts),
+                        own.take(cuts),
+                        own.take(groups),
+                        own.take(groups),
+                        own.take(groups),
+                        own.take(groups)};
+  const auto score_range = [=] DEXEL_DEVICE(Index worker) {
+    const CutList empty{space.share(space.cuts, worker).data(),
+                        space.share(space.groups, worker).data(),
+                        {space.share(space.numbers, worker)},
+                        space.share(space.stock_used, worker).data()};
+    const Index end = (worker + 1) * in.members / workers;
+    for (Index member = worker * in.members / workers; member < end; ++member) {
+      score_member(graph, in, space, worker, empty, static_cast<int>(member));
+    }
+  };
+  const bool is_slight = Index{in.members} * graph.max_cuts < 2048;
+  for_each_warp(device, kWarp > 1 ? "score: long cut lists" : "score: cut orders", workers,
+                score_range, is_slight ? workers : 1);
+}
+
+/// Equal members of one generation have equal scores, so it does not matter which is stored.
+DEXEL_DEVICE void remember(const Memo& memo, const Score& score) {
+  const Index mask = memo.keys.size() - 1;
+  for (Index slot = static_cast<Index>(score.key) & mask;; slot = (slot + 1) & mask) {
+    const std::uint64_t found = atomic_cas(&memo.keys[slot], 0, score.key);
+    if (found == 0) {
+      memo.scores[slot] = score;
+      memo.scores[slot].recalled = 1;
+    }
+    if (found == 0 || found == score.key) {
+      return;
+    }
+  }
+}
+
+DEXEL_DEVICE void write_objectives(const Scoring& in, Index member, const Score& score) {
   // Every member that the stock allows dominates every member that it does not.
+  const Index columns = in.objectives.size() / in.goals.count();
   const auto put = [&](Index row, float value) {
-    in.objectives[row * in.terms.stride + member] =
+    in.objectives[row * columns + member] =
         score.shortage > 0 ? 1e20F * static_cast<float>(score.shortage) : value;
     return row + 1;
   };
   Index row = 0;
-  row = in.goals.material ? put(row, static_cast<float>(quick.cost)) : row;
-  row = in.goals.time ? put(row, static_cast<float>(quick.time_ms)) : row;
-  row = in.goals.error ? put(row, static_cast<float>(precise.error)) : row;
+  row = in.goals.material ? put(row, static_cast<float>(score.quickest.cost)) : row;
+  row = in.goals.time ? put(row, static_cast<float>(score.quickest.time_ms)) : row;
+  row = in.goals.error ? put(row, static_cast<float>(score.most_precise.error)) : row;
   if (in.goals.design) {
-    put(row, quick.design);
+    put(row, score.quickest.design);
   }
-}
-
-Index set_size(int groups) {
-  Index size = 4;
-  while (size < Index{3} * groups) {
-    size *= 2;
-  }
-  return size;
 }
 
 }  // namespace
 
-void score_terms(Device& device, const Graph& graph_in, const Scoring& scoring) {
-  const Graph graph = graph_in;
+void score_terms(Device& device, const Graph& graph, const Scoring& scoring) {
+#ifdef __CUDACC__
+  const bool scored = score_by_warps(device, graph, scoring);
+#else
+  const bool scored = false;
+#endif
+  if (!scored) {
+    score_by_lanes(device, graph, scoring);
+  }
   const Scoring in = scoring;
-  const Index cuts = graph.max_cuts;
-  const Index groups = graph.max_groups;
-  const Index set = set_size(graph.max_groups);
-  const Index stock = graph.stock_limits.size();
-  const Index grain = 1 + 1024 / (cuts + 1);
-
-  Scratch shared(device, in.members, 3 * cuts + 8 * groups + 2 + 2 * set + stock);
-  const CutLists lists{shared.take(cuts),   shared.take(cuts),   shared.take(cuts),
-                       shared.take(groups), shared.take(groups), shared.take(groups),
-                       shared.take(groups), shared.take(2),      shared.take(groups),
-                       shared.take(groups), shared.take(groups), shared.take(groups),
-                       shared.take(set),    shared.take(set),    shared.take(stock)};
-  for_each(
-      device, "score: decode", in.members,
-      [=] DEXEL_DEVICE(Index member) { decode(graph, in, lists, static_cast<int>(member)); },
-      grain);
-
-  const Index threads = Index{in.members} * in.orders;
-  Scratch own(device, threads, 2 * cuts + 3 * groups);
-  const Rows<int> left = own.take(cuts);
-  const Rows<int> right = own.take(cuts);
-  const Rows<int> heap = own.take(groups);
-  const Rows<int> waiting = own.take(groups);
-  const Rows<int> ready = own.take(groups);
-  Buffer<OrderTotals> totals_buffer(device, threads);
-  const Span<OrderTotals> totals = totals_buffer;
-  for_each(
-      device, "score: cut orders", threads,
-      [=] DEXEL_DEVICE(Index t) {
-        const Index member = t % in.members;
-        const auto order = static_cast<int>(t / in.members);
-        if (order == 0 || in.scores[member].pruned == 0) {
-          const CutList list =
-              lists.of(member, lists.sizes.of(member)[0], lists.sizes.of(member)[1]);
-          int* steps = in.steps.empty() ? nullptr : in.steps.data() + t * cuts;
-          totals[t] = CutOrder{graph,      list,          order,       left.of(t), right.of(t),
-                               heap.of(t), waiting.of(t), ready.of(t), steps}
-                          .run();
-        }
-      },
-      grain);
-
-  for_each(device, "score: best orders", in.members, [=] DEXEL_DEVICE(Index member) {
-    keep_best_orders(in, totals, static_cast<int>(member));
+  for_each(device, "score: record", in.members, [=] DEXEL_DEVICE(Index member) {
+    const Score score = in.scores[member];
+    if (!in.memo.keys.empty() && score.recalled == 0) {
+      remember(in.memo, score);
+    }
+    if (!in.objectives.empty()) {
+      write_objectives(in, member, score);
+    }
   });
 }
 

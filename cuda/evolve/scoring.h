@@ -12,9 +12,11 @@ struct Goals {
   bool time = true;
   bool error = true;
   bool design = false;
+
+  DEXEL_HOST_DEVICE int count() const { return int{material} + time + error + design; }
 };
 
-struct Outcome {
+struct alignas(16) Outcome {
   std::int64_t cost = 0;
   std::int64_t time_ms = 0;
   std::int64_t error = 0;
@@ -25,10 +27,18 @@ struct Outcome {
 struct Score {
   Outcome quickest;
   Outcome most_precise;
+  std::uint64_t key = 0;  ///< A hash of the term, and never 0.
   /// How many more pieces of limited stock it needs than there are.
   int shortage = 0;
   /// 1 if a known plan beats its lower bound, so that only its first order was tried.
-  int pruned = 0;
+  std::int16_t pruned = 0;
+  std::int16_t recalled = 0;  ///< 1 if it was found in the memo.
+};
+
+/// The scores of terms that were met before, by open addressing. Most children are such terms.
+struct Memo {
+  Span<std::uint64_t> keys;  ///< A power of two of them, zero at first. Some must stay zero.
+  Span<Score> scores;
 };
 
 struct Scoring {
@@ -40,11 +50,13 @@ struct Scoring {
   Span<const Outcome> front;  ///< The best plans so far.
 
   Span<Score> scores;
-  /// Optional. The goals of member i go to k * terms.stride + i.
+  /// Optional. It has a row of equal length for each goal, and member i gets column i.
   Span<float> objectives;
   /// Optional. The step of each cut, at (order * members + member) * graph.max_cuts + cut, where
   /// cuts are counted through the member's atoms.
   Span<int> steps;
+  /// Optional. It must be from the same graph, orders and goals.
+  Memo memo;
 };
 
 DEXEL_KERNEL(score_terms, void(Device& device, const Graph& graph, const Scoring& scoring));

@@ -50,12 +50,12 @@ class CutOrders final : public Workload {
     flat_.emplace(device_, atoms_, graph);
     std::vector<int> nodes(Index{members} * flat_->view().max_nodes, -1);
     for (int member = 0; member < members; ++member) {
-      Index at = member;
+      Index at = Index{member} * flat_->view().max_nodes;
       for (const plan::EGraph::Gene gene : terms[member % terms.size()]) {
         nodes[at] = flat_->node_number(gene);
         const plan::AtomPtr atom = flat_->atom_of(nodes[at]);
         cuts_ += atom ? static_cast<double>(atom->cuts.size()) : 0;
-        at += members;
+        ++at;
       }
     }
     terms_ = upload(device_, nodes);
@@ -64,7 +64,7 @@ class CutOrders final : public Workload {
   void run() override {
     evolve::Scoring scoring;
     scoring.members = static_cast<int>(scores_.size());
-    scoring.terms = {terms_, scoring.members};
+    scoring.terms = {terms_, flat_->view().max_nodes};
     scoring.orders = kOrders;
     scoring.scores = scores_;
     evolve::score_terms(device_, flat_->view(), scoring);

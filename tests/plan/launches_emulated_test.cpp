@@ -19,14 +19,14 @@ double launches_in_a_generation(int population) {
   EXPECT_GE(generations, 20U);
   EXPECT_LE(counts.waits, 2 * generations + 8);
   // The seeds are scored and selected once more, and the atoms' own orders are scored once.
-  const std::uint64_t scorings = counts.kernels.at("score: decode").launches;
-  return static_cast<double>(counts.launches + 1 - 3 * (scorings - generations - 1)) /
+  const std::uint64_t scorings = counts.kernels.at("score: record").launches;
+  return static_cast<double>(counts.launches + 1 - 2 * (scorings - generations - 1)) /
          static_cast<double>(generations + 1);
 }
 
 TEST(ExtractionEmulated, LaunchesDoNotGrowWithThePopulation) {
-  EXPECT_EQ(launches_in_a_generation(16), 11);
-  EXPECT_EQ(launches_in_a_generation(400), 11);
+  EXPECT_EQ(launches_in_a_generation(16), 10);
+  EXPECT_EQ(launches_in_a_generation(400), 10);
 }
 
 }  // namespace

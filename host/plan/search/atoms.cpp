@@ -54,7 +54,8 @@ int AtomFactory::group_of(const Pattern& pattern, const Cut& cut) {
     angles.distance = -1;
     groups_.push_back({number(angles), number(cut.setting), cut.capacity,
                        static_cast<int>(std::lround(tool.setup_seconds * 1000)),
-                       static_cast<int>(std::lround(tool.adjust_seconds * 1000))});
+                       static_cast<int>(std::lround(tool.adjust_seconds * 1000)),
+                       static_cast<std::uint32_t>(mix(0, groups_.size()))});
   }
   return entry->second;
 }
@@ -63,6 +64,7 @@ std::vector<evolve::Cut> AtomFactory::flatten(const Pattern& pattern) {
   std::vector<evolve::Cut> cuts(pattern.cuts.size());
   for (int c = 0; c < std::ssize(cuts); ++c) {
     const Cut& cut = pattern.cuts[c];
+    cuts[c].parent = cut.parent;
     cuts[c].group = group_of(pattern, cut);
     cuts[c].each_ms = cut.each_ms;
     cuts[c].lead_ms = cut.lead_ms;
@@ -71,9 +73,9 @@ std::vector<evolve::Cut> AtomFactory::flatten(const Pattern& pattern) {
   }
   for (auto c = static_cast<int>(cuts.size()) - 1; c > 0; --c) {
     evolve::Cut& parent = cuts[pattern.cuts[c].parent];
-    parent.children[parent.children[0] < 0 ? 0 : 1] = c;
-    cuts[c].waits = parent.group != cuts[c].group ? 1 : 0;
-    parent.chain = cuts[c].waits != 0 ? parent.chain : std::max(parent.chain, cuts[c].chain + 1);
+    if (parent.group == cuts[c].group) {
+      parent.chain = std::max(parent.chain, cuts[c].chain + 1);
+    }
   }
   return cuts;
 }
@@ -103,8 +105,9 @@ AtomPtr AtomFactory::make(const Layout& layout) {
   }
   atom->bag = make_bag(std::move(atom->bag));
   // Without a fork, the cuts have only one order.
-  atom->has_cached_orders =
-      std::ranges::all_of(atom->cuts, [](const evolve::Cut& cut) { return cut.children[1] < 0; });
+  atom->has_cached_orders = std::ranges::all_of(atom->cuts, [&](const evolve::Cut& cut) {
+    return cut.parent + 1 == &cut - atom->cuts.data();
+  });
   atom->pattern = std::move(pattern);
   known = atom;
   return atom;

@@ -11,7 +11,7 @@ struct Orders {
   std::vector<int> steps;
 };
 
-/// Scores the nodes of a graph of atoms, dealt out in turn to `members`.
+/// Scores the nodes of a graph of atoms, shared out evenly among `members`.
 Orders order_atoms(Device& device, DeviceGraph& graph, int members, int max_cuts, int orders) {
   evolve::Graph& view = graph.view();
   std::vector<int> nodes(view.nodes.size());
@@ -23,7 +23,7 @@ Orders order_atoms(Device& device, DeviceGraph& graph, int members, int max_cuts
   Buffer<evolve::Score> scores(device, members);
   Buffer<int> steps = zeros<int>(device, Index{orders} * members * view.max_cuts);
   evolve::Scoring scoring;
-  scoring.terms = {terms, members};
+  scoring.terms = {terms, view.max_nodes};
   scoring.members = members;
   scoring.orders = orders;
   scoring.scores = scores;

@@ -1,6 +1,7 @@
 #include "host/plan/search/extraction.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "cuda/evolve/breeding.h"
@@ -12,14 +13,15 @@ namespace dexel::plan {
 namespace {
 
 constexpr std::size_t kLargestFront = 160;
+constexpr Index kUsualMemo = 1 << 16;
 
 /// Owns a population of `size` children and as many parents.
 struct Generation {
   Generation(Device& device, int size, int max_nodes, int objective_count)
-      : terms(zeros<int>(device, Index{2} * size * max_nodes)),
+      : terms(device, Index{2} * size * max_nodes),
         objectives(device, Index{2} * size * objective_count),
         layers(device, Index{2} * size),
-        view{size, objective_count, {terms, 2 * size}, objectives} {}
+        view{size, objective_count, {terms, max_nodes}, objectives} {}
 
   Buffer<int> terms;
   Buffer<float> objectives;
@@ -37,7 +39,7 @@ class Extraction {
         front_(front),
         flat_(device, factory, graph),
         max_nodes_(flat_.view().max_nodes),
-        objective_count_(static_cast<int>(objectives_of(front.goals(), {}).size())),
+        objective_count_(front.goals().count()),
         divisions_(evolve::divisions_for(objective_count_, settings.population)) {
     send_front();
   }
@@ -71,10 +73,9 @@ class Extraction {
     Generation generation = make_generation(size);
     std::vector<int> nodes(generation.terms.size(), -1);
     for (int member = 0; member < 2 * size; ++member) {
-      Index at = member;
+      Index at = Index{member} * max_nodes_;
       for (const EGraph::Gene gene : seeds[member % seeds.size()]) {
-        nodes[at] = flat_.node_number(gene);
-        at += Index{2} * size;
+        nodes[at++] = flat_.node_number(gene);
       }
     }
     upload(device_, nodes, generation.terms.span());
@@ -89,14 +90,21 @@ class Extraction {
     known_ = upload(device_, outcomes);
   }
 
-  std::vector<int> term_of(const std::vector<int>& nodes, const Generation& generation,
-                           int member) const {
-    std::vector<int> term;
-    for (Index at = member; at < std::ssize(nodes) && nodes[at] >= 0;
-         at += generation.view.terms.stride) {
-      term.push_back(nodes[at]);
+  std::span<const int> term_of(const std::vector<int>& nodes, int member) const {
+    const auto first = nodes.begin() + Index{member} * max_nodes_;
+    return {first, std::find(first, first + max_nodes_, -1)};
+  }
+
+  /// Starts afresh whenever `members` more could leave it over half full.
+  evolve::Memo memo_for(int members) {
+    if (2 * (remembered_ + members) > memo_keys_.size()) {
+      const Index expected = std::min(Index{settings_.population} * settings_.patience, kUsualMemo);
+      const auto size = std::bit_ceil(2 * static_cast<std::size_t>(expected + members));
+      memo_keys_ = zeros<std::uint64_t>(device_, static_cast<Index>(size));
+      memo_scores_ = {device_, memo_keys_.size()};
+      remembered_ = 0;
     }
-    return term;
+    return {memo_keys_, memo_scores_};
   }
 
   void score(Generation& generation, int members) {
@@ -109,18 +117,20 @@ class Extraction {
                          known_,
                          scores,
                          generation.objectives,
-                         {}});
+                         {},
+                         memo_for(members)});
     std::vector<int> nodes;
     int member = 0;
     for (const evolve::Score& score : download(device_, scores)) {
       result_.cuts_ordered +=
           Index{flat_.view().max_cuts} * (score.pruned != 0 ? 1 : settings_.orders);
+      remembered_ += 1 - score.recalled;
       for (const evolve::Outcome& outcome : {score.quickest, score.most_precise}) {
-        if (score.pruned == 0 && front_.accepts(outcome)) {
+        if (score.pruned == 0 && score.recalled == 0 && front_.accepts(outcome)) {
           if (nodes.empty()) {
-            nodes = download(device_, generation.terms);
+            nodes = download(device_, generation.terms.span().first(Index{members} * max_nodes_));
           }
-          front_.add(solution_of(outcome, term_of(nodes, generation, member)));
+          front_.add(solution_of(outcome, term_of(nodes, member)));
         }
       }
       ++member;
@@ -131,7 +141,7 @@ class Extraction {
     }
   }
 
-  Solution solution_of(const evolve::Outcome& outcome, const std::vector<int>& term) const {
+  Solution solution_of(const evolve::Outcome& outcome, std::span<const int> term) const {
     Solution solution{outcome, graph_.classes()[flat_.class_of(term[0])].bag, {}};
     for (const int node : term) {
       if (AtomPtr atom = flat_.atom_of(node)) {
@@ -147,7 +157,7 @@ class Extraction {
         device_,
         {2 * from.view.size, objective_count_, from.objectives, divisions_,
          evolve::mix(~settings_.seed, result_.generations), survivors, from.layers, memory_});
-    evolve::keep_survivors(device_, max_nodes_, from.view, survivors, to.view);
+    evolve::keep_survivors(device_, from.view, survivors, to.view);
   }
 
   void measure_impact(const Generation& generation) {
@@ -156,7 +166,7 @@ class Extraction {
     const std::vector<int> nodes = download(device_, generation.terms);
     const std::vector<int> layers = download(device_, generation.layers);
     for (int member = 0; member < std::ssize(layers); ++member) {
-      const std::vector<int> term = term_of(nodes, generation, member);
+      const std::span<const int> term = term_of(nodes, member);
       const double weight = std::pow(10.0, -layers[member]);
       for (const int node : term) {
         double& impact = result_.impact[flat_.class_of(node)];
@@ -177,6 +187,9 @@ class Extraction {
   int divisions_;
   Buffer<evolve::SelectionMemory> memory_ = zeros<evolve::SelectionMemory>(device_, 1);
   Buffer<evolve::Outcome> known_;
+  Buffer<std::uint64_t> memo_keys_;
+  Buffer<evolve::Score> memo_scores_;
+  Index remembered_ = 0;
   Extracted result_;
 };
 
