@@ -1,160 +1,25 @@
+#include <array>
+
 #include "cuda/evolve/hash.h"
-#include "cuda/evolve/selection.h"
+#include "cuda/evolve/layers.h"
+#include "cuda/runtime/algorithms.h"
 #include "cuda/runtime/launch.h"
 
 namespace dexel::evolve::DEXEL_BACKEND {
 namespace {
 
-/// Members are padded to a multiple of this, so that a block of kLanes needs no bounds check.
-constexpr int kTile = 64;
 constexpr float kHuge = 3e38F;
 
 /// What the stages hand to each other. All of it stays on the device.
 struct Stages {
-  int members = 0;
-  int padded = 0;
-  int words = 0;
-  Span<float> values;  ///< kMaxObjectives rows of `padded`.
-  Span<std::uint32_t> dominators;
-  Span<std::uint32_t> unranked;
-  Span<int> cursors;
   Span<int> last_layer;
   Span<float> frame;  ///< The ideal point, then one over each intercept.
   Span<int> niche_heads, niche_links, niches;
   Span<float> distances;
-  Span<std::uint32_t> keys;
-
-  DEXEL_DEVICE float& value(int objective, int member) const {
-    return values[objective * padded + member];
-  }
-  /// Bit b says that member 32 * word + b is no worse than `member` in any objective.
-  DEXEL_DEVICE std::uint32_t& dominator_word(int member, int word) const {
-    return dominators[(Index{member / kTile} * words + word) * kTile + member % kTile];
-  }
 };
 
-void pad_objectives(Device& device, const Selection in, const Stages s) {
-  const Index count = dexel::max(Index{s.padded}, s.niche_heads.size());
-  for_each(device, "select: pad", count, [=] DEXEL_DEVICE(Index index) {
-    const int i = static_cast<int>(index);
-    if (i < s.niche_heads.size()) {
-      s.niche_heads[i] = -1;
-    }
-    // Adding zero turns -0 into 0, whose differences have the right sign.
-    for (int k = 0; k < kMaxObjectives && i < s.padded; ++k) {
-      const bool used = k < in.objective_count;
-      s.value(k, i) = i >= s.members ? kHuge : (used ? in.objectives[k * s.members + i] + 0.0F : 0);
-    }
-  });
-}
-
-template <int kRows>
-DEXEL_DEVICE void compare_with_word(const Stages& s, int first, int word) {
-  // Several members at a time, so that a lane's own values stay in registers.
-  constexpr int kAtOnce = 4;
-  float mine[kRows][kLanes];
-  std::uint32_t bits[kLanes];
-  for (int l = 0; l < kLanes; ++l) {
-    bits[l] = 0;
-    for (int k = 0; k < kRows; ++k) {
-      mine[k][l] = s.value(k, first + l);
-    }
-  }
-  for (int bit = 0; bit < 32; bit += kAtOnce) {
-    float theirs[kAtOnce][kRows];
-    for (int j = 0; j < kAtOnce; ++j) {
-      for (int k = 0; k < kRows; ++k) {
-        theirs[j][k] = s.value(k, 32 * word + bit + j);
-      }
-    }
-    for (int l = 0; l < kLanes; ++l) {
-      std::uint32_t worse = bits[l] >> kAtOnce;
-      for (int j = 0; j < kAtOnce; ++j) {
-        // The sign of a difference says that the other member is worse.
-        std::uint32_t signs = 0;
-        for (int k = 0; k < kRows; ++k) {
-          signs |= bit_cast<std::uint32_t>(mine[k][l] - theirs[j][k]);
-        }
-        worse |= (signs & 0x80000000U) >> (kAtOnce - 1 - j);
-      }
-      bits[l] = worse;
-    }
-  }
-  std::uint32_t* out = &s.dominator_word(first, word);
-  for (int l = 0; l < kLanes; ++l) {
-    out[l] = ~bits[l];
-  }
-}
-
-void find_dominators(Device& device, int objective_count, const Stages s) {
-  const int blocks = s.padded / kLanes;
-  for_each(
-      device, "select: dominance", Index{blocks} * s.words,
-      [=] DEXEL_DEVICE(Index item) {
-        const int first = static_cast<int>(item % blocks) * kLanes;
-        const int word = static_cast<int>(item / blocks);
-        if (objective_count <= 3) {
-          compare_with_word<3>(s, first, word);
-        } else {
-          compare_with_word<kMaxObjectives>(s, first, word);
-        }
-      },
-      128);
-}
-
-/// Among the unranked members of one word. An equal member counts only if it comes earlier.
-DEXEL_DEVICE bool has_dominator(const Stages& s, int i, int word) {
-  std::uint32_t bits = s.dominator_word(i, word) & s.unranked[word];
-  for (; bits != 0; bits &= bits - 1) {
-    const int j = 32 * word + lowest_bit(bits);
-    if (j < i || (s.dominator_word(j, i / 32) >> (i % 32) & 1U) == 0) {
-      return true;
-    }
-  }
-  return false;
-}
-
-/// Peels layers off until there are enough survivors. The unranked set only shrinks, so each
-/// member resumes at the word where it last met a dominator.
-DEXEL_DEVICE void peel_layers(const Selection& in, const Stages& s) {
-  for (int i = lane(); i < s.members; i += kWarp) {
-    in.layers[i] = kUnranked;
-    s.cursors[i] = 0;
-  }
-  int layer = -1;
-  for (int ranked = 0; ranked < in.survivors.size();) {
-    ++layer;
-    warp_sync();
-    for (int word = lane(); word < s.words; word += kWarp) {
-      std::uint32_t bits = 0;
-      const int count = dexel::min(32, s.members - 32 * word);
-      for (int bit = 0; bit < count; ++bit) {
-        bits |= (in.layers[32 * word + bit] == kUnranked ? 1U : 0U) << bit;
-      }
-      s.unranked[word] = bits;
-    }
-    warp_sync();
-    int found = 0;
-    for (int i = lane(); i < s.members; i += kWarp) {
-      int word = s.cursors[i];
-      if (word == s.words) {
-        continue;
-      }
-      while (word < s.words && !has_dominator(s, i, word)) {
-        ++word;
-      }
-      s.cursors[i] = word;
-      if (word == s.words) {
-        in.layers[i] = layer;
-        ++found;
-      }
-    }
-    ranked += warp_sum(found);
-  }
-  if (lane() == 0) {
-    s.last_layer[0] = layer;
-  }
-  warp_sync();
+DEXEL_DEVICE float objective(const Selection& in, int k, int member) {
+  return in.objectives[k * in.members + member];
 }
 
 /// Solves rows * x = 1 for the plane through the extreme points. False if there is none.
@@ -184,21 +49,21 @@ DEXEL_DEVICE bool solve_plane(float (&rows)[kMaxObjectives][kMaxObjectives], int
 }
 
 /// A member's objectives, or from `members` on those of an earlier selection's extreme points.
-DEXEL_DEVICE float candidate_value(const Selection& in, const Stages& s, int k, int i) {
-  return i < s.members ? s.value(k, i) : in.memory[0].extremes[i - s.members][k];
+DEXEL_DEVICE float candidate_value(const Selection& in, int k, int i) {
+  return i < in.members ? objective(in, k, i) : in.memory[0].extremes[i - in.members][k];
 }
 
 /// Of the first layer and the earlier extreme points, the one that lies closest along `axis`.
-DEXEL_DEVICE int extreme_member(const Selection& in, const Stages& s, const float* ideal,
-                                const float* scale, int axis) {
-  const int candidates = s.members + (in.memory[0].filled != 0 ? in.objective_count : 0);
+DEXEL_DEVICE int extreme_member(const Selection& in, const float* ideal, const float* scale,
+                                int axis) {
+  const int candidates = in.members + (in.memory[0].filled != 0 ? in.objective_count : 0);
   float least = kHuge;
   int best = candidates;
   for (int i = lane(); i < candidates; i += kWarp) {
-    if (i >= s.members || in.layers[i] == 0) {
+    if (i >= in.members || in.layers[i] == 0) {
       float achievement = 0;
       for (int k = 0; k < in.objective_count; ++k) {
-        const float scaled = (candidate_value(in, s, k, i) - ideal[k]) * scale[k];
+        const float scaled = (candidate_value(in, k, i) - ideal[k]) * scale[k];
         const float weighted = k == axis ? scaled : (scaled < 1e-3F ? 0 : scaled * 1e6F);
         achievement = dexel::max(achievement, weighted);
       }
@@ -221,10 +86,10 @@ DEXEL_DEVICE void find_frame(const Selection& in, const Stages& s) {
     float low = in.memory[0].filled != 0 ? in.memory[0].ideal[k] : kHuge;
     float high = -kHuge;
     float worst = -kHuge;
-    for (int i = lane(); i < s.members; i += kWarp) {
-      low = dexel::min(low, s.value(k, i));
-      high = in.layers[i] == 0 ? dexel::max(high, s.value(k, i)) : high;
-      worst = dexel::max(worst, s.value(k, i));
+    for (int i = lane(); i < in.members; i += kWarp) {
+      low = dexel::min(low, objective(in, k, i));
+      high = in.layers[i] == 0 ? dexel::max(high, objective(in, k, i)) : high;
+      worst = dexel::max(worst, objective(in, k, i));
     }
     low = warp_min(low);
     next.ideal[k] = low;
@@ -234,9 +99,9 @@ DEXEL_DEVICE void find_frame(const Selection& in, const Stages& s) {
   }
   float extremes[kMaxObjectives][kMaxObjectives] = {};
   for (int axis = 0; axis < in.objective_count; ++axis) {
-    const int member = extreme_member(in, s, next.ideal, scale, axis);
+    const int member = extreme_member(in, next.ideal, scale, axis);
     for (int k = 0; k < in.objective_count; ++k) {
-      next.extremes[axis][k] = candidate_value(in, s, k, member);
+      next.extremes[axis][k] = candidate_value(in, k, member);
       extremes[axis][k] = (next.extremes[axis][k] - next.ideal[k]) * scale[k];
     }
   }
@@ -254,63 +119,94 @@ DEXEL_DEVICE void find_frame(const Selection& in, const Stages& s) {
 }
 
 /// The directions are the whole-numbered points whose coordinates add up to `divisions`. The
-/// nearest in angle is one of the few around the member's own place among them.
-DEXEL_DEVICE void associate(const Selection& in, const Stages& s, int i) {
-  constexpr int kWindow = 4;
-  float point[kMaxObjectives];
-  float sum = 1e-20F;
-  for (int k = 0; k < kMaxObjectives; ++k) {
-    point[k] = dexel::min((s.value(k, i) - s.frame[k]) * s.frame[kMaxObjectives + k], 1e12F);
-    sum += point[k];
-  }
-  // The last objective takes what the others leave, and those beyond it are zero.
-  float last = 0;
-  int low[kMaxObjectives - 1];
-  int high[kMaxObjectives - 1];
-  for (int k = 0; k < kMaxObjectives; ++k) {
-    last = k == in.objective_count - 1 ? point[k] : last;
-    if (k < kMaxObjectives - 1) {
-      const int place = static_cast<int>(point[k] / sum * static_cast<float>(in.divisions));
-      low[k] = k < in.objective_count - 1 ? dexel::max(place - 1, 0) : 0;
-      high[k] = k < in.objective_count - 1 ? place - 1 + kWindow : 1;
-      point[k] = k < in.objective_count - 1 ? point[k] : 0;
+/// nearest in angle is one of the few around a member's own place among them. Takes kLanes members.
+template <int kCount>
+DEXEL_DEVICE void associate(const Selection& in, const Stages& s, int first) {
+  constexpr int kFree = kCount - 1;  // The last coordinate takes what these leave.
+  constexpr int kWindowBits = 2;
+  const int count = dexel::min(kLanes, in.members - first);
+  float point[kCount][kLanes] = {};
+  for (int k = 0; k < kCount; ++k) {
+    for (int l = 0; l < count; ++l) {
+      const float shifted = objective(in, k, first + l) - s.frame[k];
+      point[k][l] = dexel::min(shifted * s.frame[kMaxObjectives + k], 1e12F);
     }
   }
-  float least = kHuge;
-  int niche = 0;
-  for (int c = low[2]; c < high[2]; ++c) {
-    for (int b = low[1]; b < high[1]; ++b) {
-      for (int a = low[0]; a < high[0] && a + b + c <= in.divisions; ++a) {
-        const float w[] = {static_cast<float>(a), static_cast<float>(b), static_cast<float>(c),
-                           static_cast<float>(in.divisions - a - b - c)};
-        const float along = (point[0] * w[0] + point[1] * w[1] + point[2] * w[2] + last * w[3]) /
-                            (w[0] * w[0] + w[1] * w[1] + w[2] * w[2] + w[3] * w[3]);
-        const float off[] = {point[0] - along * w[0], point[1] - along * w[1],
-                             point[2] - along * w[2], last - along * w[3]};
-        const float distance =
-            off[0] * off[0] + off[1] * off[1] + off[2] * off[2] + off[3] * off[3];
-        niche = distance < least ? a + (in.divisions + 1) * (b + (in.divisions + 1) * c) : niche;
-        least = dexel::min(least, distance);
+  int low[kCount][kLanes];
+  float least[kLanes];
+  int niche[kLanes];
+  for (int l = 0; l < kLanes; ++l) {
+    float sum = 1e-20F;
+    for (int k = 0; k < kCount; ++k) {
+      sum += point[k][l];
+    }
+    for (int k = 0; k < kFree; ++k) {
+      low[k][l] = static_cast<int>(point[k][l] / sum * static_cast<float>(in.divisions)) - 1;
+    }
+    least[l] = kHuge;
+    niche[l] = 0;
+  }
+  for (int shift = 0; shift < 1 << kWindowBits * kFree; ++shift) {
+    for (int l = 0; l < kLanes; ++l) {
+      float direction[kCount];
+      int number = 0;
+      int rest = in.divisions;
+      int signs = 0;
+      for (int k = kFree - 1; k >= 0; --k) {
+        const int coordinate = low[k][l] + (shift >> kWindowBits * k) % (1 << kWindowBits);
+        direction[k] = static_cast<float>(coordinate);
+        number = number * (in.divisions + 1) + coordinate;
+        rest -= coordinate;
+        signs |= coordinate;
       }
+      direction[kFree] = static_cast<float>(rest);
+      float product = 0;
+      float norm = 0;
+      for (int k = 0; k < kCount; ++k) {
+        product += point[k][l] * direction[k];
+        norm += direction[k] * direction[k];
+      }
+      float distance = 0;
+      for (int k = 0; k < kCount; ++k) {
+        const float off = point[k][l] - product / norm * direction[k];
+        distance += off * off;
+      }
+      distance = (signs | rest) < 0 ? kHuge : distance;
+      niche[l] = distance < least[l] ? number : niche[l];
+      least[l] = dexel::min(least[l], distance);
     }
   }
-  s.niches[i] = niche;
-  s.distances[i] = in.layers[i] < s.last_layer[0] ? -1 : least;
-  s.niche_links[i] = atomic_exchange(&s.niche_heads[niche], i);
+  for (int l = 0; l < count; ++l) {
+    const int i = first + l;
+    const int layer = in.layers[i];
+    s.niches[i] = niche[l];
+    s.distances[i] = layer < s.last_layer[0] ? -1 : least[l];
+    if (layer != kUnranked) {
+      s.niche_links[i] = atomic_exchange(&s.niche_heads[niche[l]], i);
+    }
+  }
+}
+
+template <int kCount>
+void associate_all(Device& device, const Selection in, const Stages s) {
+  const auto body = [=]
+      DEXEL_DEVICE(Index block) { associate<kCount>(in, s, static_cast<int>(block) * kLanes); };
+  for_each(device, "select: associate", divide_up(in.members, kLanes), body, 64);
 }
 
 /// Niching takes a member from the emptiest niche, again and again. A member's turn is therefore
 /// the number of members ahead of it in its own niche, with ties between niches broken at random.
 DEXEL_DEVICE std::uint32_t turn_of(const Selection& in, const Stages& s, int i) {
-  if (i >= s.members || in.layers[i] == kUnranked) {
+  if (in.layers[i] == kUnranked) {
     return INT32_MAX;
   }
   std::uint32_t turn = 0;
   if (in.layers[i] == s.last_layer[0]) {
     turn = 1;
+    const float mine = s.distances[i];
     for (int j = s.niche_heads[s.niches[i]]; j >= 0; j = s.niche_links[j]) {
-      const bool ahead = s.distances[j] == s.distances[i] ? j < i : s.distances[j] < s.distances[i];
-      turn += ahead ? 1 : 0;
+      turn += static_cast<int>(s.distances[j] < mine) |
+              (static_cast<int>(s.distances[j] == mine) & static_cast<int>(j < i));
     }
   }
   // An odd multiplier permutes the members, so no two keys are equal.
@@ -319,36 +215,46 @@ DEXEL_DEVICE std::uint32_t turn_of(const Selection& in, const Stages& s, int i) 
   return turn * kMaxMembers + shuffled;
 }
 
-DEXEL_DEVICE void place_survivors(const Selection& in, const Stages& s, int first) {
-  int keys[kLanes];
-  int ahead[kLanes];
-  for (int l = 0; l < kLanes; ++l) {
-    keys[l] = static_cast<int>(s.keys[first + l]);
-    ahead[l] = 0;
-  }
-  for (int j = 0; j < s.members; ++j) {
-    const auto other = static_cast<int>(s.keys[j]);
-    for (int l = 0; l < kLanes; ++l) {
-      ahead[l] += other < keys[l] ? 1 : 0;
+/// The survivors are the members with the lowest turns, in that order.
+void place_by_sorting(Device& device, const Selection in, const Stages s) {
+  Buffer<std::uint64_t> key_buffer(device, in.members);
+  Buffer<std::uint32_t> order_buffer(device, in.members);
+  const Span<std::uint64_t> keys = key_buffer;
+  const Span<std::uint32_t> order = order_buffer;
+  for_each(device, "select: niche", in.members, [=] DEXEL_DEVICE(Index i) {
+    keys[i] = turn_of(in, s, static_cast<int>(i));
+    order[i] = static_cast<std::uint32_t>(i);
+  });
+  algorithms::sort_by_key(device, keys, order);
+  device.copy_on_device(in.survivors.data(), order.data(), in.survivors.size() * sizeof(int));
+}
+
+/// The same in two launches whatever the size: a warp counts the members ahead of each.
+void place_by_counting(Device& device, const Selection in, const Stages s) {
+  Buffer<std::uint32_t> key_buffer(device, in.members);
+  const Span<std::uint32_t> keys = key_buffer;
+  for_each(device, "select: niche", in.members,
+           [=] DEXEL_DEVICE(Index i) { keys[i] = turn_of(in, s, static_cast<int>(i)); });
+  for_each_warp(device, "select: place", in.members, [=] DEXEL_DEVICE(Index i) {
+    const std::uint32_t key = keys[i];
+    if (key == INT32_MAX) {
+      return;
     }
-  }
-  for (int l = 0; l < kLanes; ++l) {
-    if (ahead[l] < in.survivors.size()) {
-      in.survivors[ahead[l]] = first + l;
+    int ahead = 0;
+    for (int j = lane(); j < in.members; j += kWarp) {
+      ahead += keys[j] < key ? 1 : 0;
     }
-  }
+    ahead = warp_sum(ahead);
+    if (lane() == 0 && ahead < in.survivors.size()) {
+      in.survivors[ahead] = static_cast<int>(i);
+    }
+  });
 }
 
 }  // namespace
 
 void select_survivors(Device& device, const Selection& selection) {
   const Selection in = selection;
-  const int padded = divide_up(in.members, kTile) * kTile;
-  const int words = divide_up(in.members, 32);
-  Buffer<float> values(device, Index{kMaxObjectives} * padded);
-  Buffer<std::uint32_t> dominators(device, Index{padded} * words);
-  Buffer<std::uint32_t> unranked(device, words);
-  Buffer<int> cursors(device, padded);
   Buffer<int> last_layer(device, 1);
   Buffer<float> frame(device, Index{2} * kMaxObjectives);
   Index niche_count = 1;
@@ -356,30 +262,18 @@ void select_survivors(Device& device, const Selection& selection) {
     niche_count *= in.divisions + 1;
   }
   Buffer<int> niche_heads(device, niche_count);
-  Buffer<int> niche_links(device, padded);
-  Buffer<int> niches(device, padded);
-  Buffer<float> distances(device, padded);
-  Buffer<std::uint32_t> keys(device, padded);
-  const Stages s{in.members, padded, words,       values,      dominators, unranked,  cursors,
-                 last_layer, frame,  niche_heads, niche_links, niches,     distances, keys};
+  Buffer<int> niche_links(device, in.members);
+  Buffer<int> niches(device, in.members);
+  Buffer<float> distances(device, in.members);
+  device.set_bytes(niche_heads.data(), 0xff, niche_heads.bytes());
+  const Stages s{last_layer, frame, niche_heads, niche_links, niches, distances};
 
-  pad_objectives(device, in, s);
-  find_dominators(device, in.objective_count, s);
-  for_each_warp(device, "select: layers", 1, [=] DEXEL_DEVICE(Index) {
-    peel_layers(in, s);
-    find_frame(in, s);
-  });
-  for_each(device, "select: associate", in.members, [=] DEXEL_DEVICE(Index i) {
-    if (in.layers[i] != kUnranked) {
-      associate(in, s, static_cast<int>(i));
-    }
-  });
-  for_each(device, "select: niche", padded,
-           [=] DEXEL_DEVICE(Index i) { s.keys[i] = turn_of(in, s, static_cast<int>(i)); });
-  for_each(
-      device, "select: place", padded / kLanes,
-      [=] DEXEL_DEVICE(Index block) { place_survivors(in, s, static_cast<int>(block) * kLanes); },
-      8);
+  find_layers(device, in, last_layer);
+  for_each_warp(device, "select: frame", 1, [=] DEXEL_DEVICE(Index) { find_frame(in, s); });
+  const std::array by_count = {associate_all<1>, associate_all<2>, associate_all<3>,
+                               associate_all<4>};
+  by_count.at(in.objective_count - 1)(device, in, s);
+  (device.is_cuda() ? place_by_counting : place_by_sorting)(device, in, s);
 }
 
 }  // namespace dexel::evolve::DEXEL_BACKEND

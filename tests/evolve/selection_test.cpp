@@ -98,9 +98,18 @@ TEST(SelectionKernel, NichingTakesOneFromEachDirectionWhateverTheScales) {
 }
 
 TEST(SelectionKernel, BothDevicesChooseAlike) {
-  const Points points = random_points(300, 3, 100'000);
-  EXPECT_EQ(select_on(testing::device(), points, 150, 91).survivors,
-            select_on(testing::cpu_device(), points, 150, 91).survivors);
+  // The last has more members than a block has threads, and many that are equal.
+  for (const auto& [count, dimensions, levels] :
+       {std::tuple(300, 3, 100'000), {200, 2, 100'000}, {500, 4, 100'000}, {1100, 3, 12}}) {
+    Points points = random_points(count, dimensions, levels);
+    for (std::vector<float>& point : points) {
+      point[0] = point[0] == 5 ? (point[1] < 6 ? -0.0F : 0.0F) : point[0] - 5;
+    }
+    const Selected here = select_on(testing::device(), points, count / 2, 91);
+    const Selected cpu = select_on(testing::cpu_device(), points, count / 2, 91);
+    EXPECT_EQ(here.layers, cpu.layers);
+    EXPECT_EQ(here.survivors, cpu.survivors);
+  }
 }
 
 TEST(SelectionKernel, EachNicheKeepsTheMemberThatIsNearestInAngle) {

@@ -25,8 +25,8 @@ double launches_in_a_generation(int population) {
 }
 
 TEST(ExtractionEmulated, LaunchesDoNotGrowWithThePopulation) {
-  EXPECT_EQ(launches_in_a_generation(16), 10);
-  EXPECT_EQ(launches_in_a_generation(400), 10);
+  EXPECT_EQ(launches_in_a_generation(16), 11);
+  EXPECT_EQ(launches_in_a_generation(400), 11);
 }
 
 }  // namespace
