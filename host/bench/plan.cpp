@@ -41,11 +41,11 @@ class CutOrders final : public Workload {
   CutOrders(Context& context, int members)
       : device_(context.device()), job_(panel_job(context)), scores_(device_, members) {
     const plan::Bag bag = job_.bag_of({}).value();
-    plan::Arranger arranger(atoms_, 1);
+    plan::Arranger arranger(atoms_);
     plan::EGraph graph(job_);
     std::vector<plan::EGraph::Term> terms;
     while (std::ssize(terms) < std::min(members, 64)) {
-      terms.push_back(graph.add(arranger.arrange(bag, {}).value(), 0));
+      terms.push_back(graph.add(arranger.arrange(bag, {}, plan::Random(terms.size())).value(), 0));
     }
     flat_.emplace(device_, atoms_, graph);
     std::vector<int> nodes(Index{members} * flat_->view().max_nodes, -1);

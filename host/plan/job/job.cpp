@@ -48,17 +48,20 @@ Ends scaled_to(const Material& material, const Part& part, Ends ends) {
 }  // namespace
 
 Bag make_bag(Bag entries) {
-  std::ranges::sort(entries);
-  Bag bag;
+  if (!std::ranges::is_sorted(entries, {}, &Bag::value_type::first)) {
+    std::ranges::sort(entries, {}, &Bag::value_type::first);
+  }
+  std::size_t size = 0;
   for (const auto& [shape, count] : entries) {
-    if (!bag.empty() && bag.back().first == shape) {
-      bag.back().second += count;
+    if (size > 0 && entries[size - 1].first == shape) {
+      entries[size - 1].second += count;
     } else {
-      bag.emplace_back(shape, count);
+      entries[size++] = {shape, count};
     }
   }
-  std::erase_if(bag, [](const auto& entry) { return entry.second == 0; });
-  return bag;
+  entries.resize(size);
+  std::erase_if(entries, [](const auto& entry) { return entry.second == 0; });
+  return entries;
 }
 
 Job::Job(Context& context, Design design, const StockList& stock, Shop shop, bool keep_grain)

@@ -32,6 +32,7 @@ class BoardSaw {
         random_(layout.style) {
     BoardCursor cursor(material_, job.shop().kerf);
     const Length trim = job.trim(layout.stock);
+    faces_.reserve(2 * pattern_.parts.size());
     for (int p = 0; p < std::ssize(pattern_.parts); ++p) {
       Placement& part = pattern_.parts[p];
       const Ends& ends = job.shape(part.shape).poses[part.pose];
@@ -47,6 +48,7 @@ class BoardSaw {
   }
 
   Pattern run() {
+    pattern_.cuts.reserve(faces_.size());
     cut_up(0, static_cast<int>(faces_.size()), {-1, 0, job_.stock()[pattern_.stock].length});
     return std::move(pattern_);
   }

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <span>
 
 #include "host/plan/saw/pattern.h"
 
@@ -28,6 +29,7 @@ struct Panel {
   int part = -1;
   int axis = 0;
   std::vector<Panel> children;
+  int place = 0;  ///< Among its siblings, as they were laid out.
 };
 
 struct Workpiece {
@@ -45,6 +47,7 @@ class SheetSaw {
   Pattern run(int first_axis) {
     std::vector<int> all(pattern_.parts.size());
     std::iota(all.begin(), all.end(), 0);
+    pattern_.cuts.reserve(2 * all.size() + 2);
     const Panel root = gather(all, first_axis);
     const Stock& stock = job_.stock()[pattern_.stock];
     Workpiece sheet{-1, {0, 0}, {stock.length, stock.width}};
@@ -61,44 +64,51 @@ class SheetSaw {
   }
 
  private:
-  std::vector<std::vector<int>> strips_of(std::vector<int>& parts, int axis) const {
-    std::ranges::stable_sort(parts, {}, [&](int p) { return along(pattern_.parts[p].at, axis); });
-    std::vector<std::vector<int>> strips;
-    Length reach = -1;
-    for (const int p : parts) {
-      const Placement& part = pattern_.parts[p];
-      if (along(part.at, axis) >= reach) {
-        strips.emplace_back();
+  /// How many of the parts, which are sorted along the axis, come before the first cut across it.
+  std::size_t first_strip(std::span<const int> parts, int axis) const {
+    std::size_t count = 0;
+    for (Length reach = -1; count < parts.size(); ++count) {
+      const Placement& part = pattern_.parts[parts[count]];
+      if (count > 0 && along(part.at, axis) >= reach) {
+        break;
       }
-      strips.back().push_back(p);
       reach = std::max(
           reach, along(part.at, axis) + along(extent_of(job_, part), axis) + job_.shop().kerf);
     }
-    return strips;
+    return count;
   }
 
-  Panel gather(std::vector<int>& parts, int axis) const {
+  /// Sorts the parts along the axis. False if no cut across it divides them.
+  bool line_up(std::span<int> parts, int axis) const {
+    std::ranges::sort(parts, {}, [&](int p) { return along(pattern_.parts[p].at, axis); });
+    return first_strip(parts, axis) < parts.size();
+  }
+
+  Panel gather(std::span<int> parts, int axis) const {
     if (parts.size() == 1) {
       return {extent_of(job_, pattern_.parts[parts[0]]), parts[0], axis, {}};
     }
-    std::vector<std::vector<int>> strips = strips_of(parts, axis);
-    if (strips.size() == 1) {
+    if (!line_up(parts, axis)) {
       axis = 1 - axis;
-      strips = strips_of(parts, axis);
-    }
-    if (strips.size() == 1) {
-      throw Error("a packer made a layout that no edge-to-edge cut divides");
+      if (!line_up(parts, axis)) {
+        throw Error("a packer made a layout that no edge-to-edge cut divides");
+      }
     }
     Panel panel{{}, -1, axis, {}};
+    panel.children.reserve(std::min<std::size_t>(parts.size(), 8));
     along(panel.size, axis) = -job_.shop().kerf;
-    for (std::vector<int>& strip : strips) {
-      const Point size = panel.children.emplace_back(gather(strip, 1 - axis)).size;
-      along(panel.size, axis) += along(size, axis) + job_.shop().kerf;
-      along(panel.size, 1 - axis) = std::max(along(panel.size, 1 - axis), along(size, 1 - axis));
+    while (!parts.empty()) {
+      const std::size_t count = first_strip(parts, axis);
+      Panel& child = panel.children.emplace_back(gather(parts.first(count), 1 - axis));
+      child.place = static_cast<int>(panel.children.size());
+      along(panel.size, axis) += along(child.size, axis) + job_.shop().kerf;
+      along(panel.size, 1 - axis) =
+          std::max(along(panel.size, 1 - axis), along(child.size, 1 - axis));
+      parts = parts.subspan(count);
     }
     // Widest first on every sheet, so that each setting of the guide is needed only once.
-    std::ranges::stable_sort(panel.children, std::greater{}, [&](const Panel& child) {
-      return std::pair(along(child.size, axis), along(child.size, 1 - axis));
+    std::ranges::sort(panel.children, std::greater{}, [&](const Panel& child) {
+      return std::tuple(along(child.size, axis), along(child.size, 1 - axis), -child.place);
     });
     return panel;
   }

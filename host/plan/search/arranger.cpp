@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace dexel::plan {
 namespace {
@@ -42,6 +43,32 @@ Money cost_of(const Job& job, const Layouts& layouts) {
   return cost;
 }
 
+ToolPolicy random_policy(Random& random) {
+  const double luck = random.uniform();
+  return luck < 0.45 ? ToolPolicy::kMostPrecise
+                     : (luck < 0.9 ? ToolPolicy::kOneTool : ToolPolicy::kQuickest);
+}
+
+Arrangement keep_some(const Arrangement& like, Bag& rest, Supply& supply, Random& random) {
+  std::vector<int> order(like.size());
+  std::iota(order.begin(), order.end(), 0);
+  random.shuffle(order);
+  // Up to three pieces of one material make room for something new.
+  int to_drop = random.below(4);
+  Arrangement kept;
+  kept.reserve(like.size() + 8);
+  for (const int index : order) {
+    const AtomPtr& atom = like[index];
+    if (to_drop > 0 && atom->material == like[order[0]]->material) {
+      --to_drop;
+    } else if (take_out(rest, atom->bag)) {
+      take_from(supply, atom->layout.stock);
+      kept.push_back(atom);
+    }
+  }
+  return kept;
+}
+
 }  // namespace
 
 std::vector<Bag> Arranger::split_by_material(const Bag& bag) const {
@@ -55,14 +82,9 @@ std::vector<Bag> Arranger::split_by_material(const Bag& bag) const {
   return bags;
 }
 
-ToolPolicy Arranger::random_policy() {
-  const double luck = random_.uniform();
-  return luck < 0.45 ? ToolPolicy::kMostPrecise
-                     : (luck < 0.9 ? ToolPolicy::kOneTool : ToolPolicy::kQuickest);
-}
-
 /// Style 0 is the plain one: boards are cut from one end, and sheets as they were laid out.
-bool Arranger::append(Layouts layouts, int style, ToolPolicy policy, Arrangement& arrangement) {
+bool Arranger::append(Layouts layouts, int style, ToolPolicy policy,
+                      Arrangement& arrangement) const {
   for (Layout& layout : layouts) {
     const auto count = static_cast<int>(layout.parts.size());
     const bool lumber =
@@ -87,58 +109,41 @@ bool Arranger::append(Layouts layouts, int style, ToolPolicy policy, Arrangement
   return true;
 }
 
-Arrangement Arranger::keep_some(const Arrangement& like, Bag& rest, Supply& supply) {
-  Arrangement shuffled = like;
-  random_.shuffle(shuffled);
-  // Up to three pieces of one material make room for something new.
-  int to_drop = random_.below(4);
-  Arrangement kept;
-  for (const AtomPtr& atom : shuffled) {
-    if (to_drop > 0 && atom->pattern.material == shuffled[0]->pattern.material) {
-      --to_drop;
-    } else if (take_out(rest, atom->bag)) {
-      take_from(supply, atom->pattern.stock);
-      kept.push_back(atom);
-    }
-  }
-  return kept;
-}
-
 /// The same layouts, with one or all of them cut in another way.
-std::optional<Arrangement> Arranger::recut(const Arrangement& like) {
-  const int only = random_.chance(0.5) ? random_.below(like.size()) : -1;
-  const int style = random_.chance(0.5) ? random_.below(4) : -1 - random_.below(1000);
-  const ToolPolicy policy = random_policy();
+std::optional<Arrangement> Arranger::recut(const Arrangement& like, Random& random) const {
+  const int only = random.chance(0.5) ? random.below(like.size()) : -1;
+  const int style = random.chance(0.5) ? random.below(4) : -1 - random.below(1000);
+  const ToolPolicy policy = random_policy(random);
   Arrangement arrangement;
   for (int a = 0; a < std::ssize(like); ++a) {
-    const Pattern& pattern = like[a]->pattern;
     if (only >= 0 && a != only) {
       arrangement.push_back(like[a]);
-    } else if (!append({{pattern.stock, pattern.parts}}, style, policy, arrangement)) {
+    } else if (!append({{like[a]->layout.stock, like[a]->parts}}, style, policy, arrangement)) {
       return std::nullopt;
     }
   }
   return arrangement;
 }
 
-std::optional<Arrangement> Arranger::arrange(const Bag& bag, const Arrangement& like) {
+std::optional<Arrangement> Arranger::arrange(const Bag& bag, const Arrangement& like,
+                                             Random random) const {
   Bag rest = bag;
-  Supply supply = full_supply(job_);
-  Arrangement arrangement = keep_some(like, rest, supply);
+  Supply supply = full_supply_;
+  Arrangement arrangement = keep_some(like, rest, supply, random);
   const std::vector<Bag> bags = split_by_material(rest);
   if (bags.empty()) {
-    return recut(arrangement);
+    return recut(arrangement, random);
   }
-  const ToolPolicy policy = random_policy();
+  const ToolPolicy policy = random_policy(random);
   for (const Bag& own : bags) {
-    std::optional<Layouts> layouts = random_layouts(job_, own, supply, random_);
+    std::optional<Layouts> layouts = random_layouts(job_, own, supply, random);
     if (!layouts) {
       return std::nullopt;
     }
     for (const Layout& layout : *layouts) {
       take_from(supply, layout.stock);
     }
-    const int style = random_.chance(0.7) ? 0 : 1 + random_.below(3);
+    const int style = random.chance(0.7) ? 0 : 1 + random.below(3);
     if (!append(std::move(*layouts), style, policy, arrangement)) {
       return std::nullopt;
     }
@@ -165,7 +170,7 @@ const TightLayouts& Arranger::packed(const Bag& bag, const Supply& supply,
 }
 
 std::vector<Arrangement> Arranger::arrange_tightly(const Bag& bag, const PackLimits& limits) {
-  Supply supply = full_supply(job_);
+  Supply supply = full_supply_;
   Layouts layouts;
   const double total = part_count(bag);
   double left = total;
@@ -197,13 +202,13 @@ std::vector<Arrangement> Arranger::arrange_tightly(const Bag& bag, const PackLim
 Money Arranger::lower_bound(const Bag& bag, const Device& device) {
   Money bound = 0;
   for (const Bag& own : split_by_material(bag)) {
-    bound += packed(own, full_supply(job_), {device, kGlance, {}, 1}).lower_bound;
+    bound += packed(own, full_supply_, {device, kGlance, {}, 1}).lower_bound;
   }
   return bound;
 }
 
 void Arranger::explain_failure(const Bag& bag, const Device& device) {
-  Supply supply = full_supply(job_);
+  Supply supply = full_supply_;
   for (const Bag& own : split_by_material(bag)) {
     const TightLayouts& found = packed(own, supply, {device, kGlance, {}, 1});
     if (!found.candidates.empty()) {

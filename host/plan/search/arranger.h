@@ -12,12 +12,13 @@ namespace dexel::plan {
 
 class Arranger {
  public:
-  Arranger(AtomFactory& atoms, std::uint64_t seed)
-      : job_(atoms.job()), atoms_(atoms), random_(seed) {}
+  explicit Arranger(AtomFactory& atoms)
+      : job_(atoms.job()), atoms_(atoms), full_supply_(full_supply(job_)) {}
 
   /// Keeps most of the pieces of `like` whose parts are in the bag, and lays the other parts out
-  /// anew. `like` may be empty, or belong to another design. Nothing if this attempt fails.
-  std::optional<Arrangement> arrange(const Bag& bag, const Arrangement& like);
+  /// anew. `like` may be empty, or belong to another design. Nothing if this attempt fails. Threads
+  /// may call this at once.
+  std::optional<Arrangement> arrange(const Bag& bag, const Arrangement& like, Random random) const;
 
   /// The least material that the packers find, cut in several ways. The cheapest comes first.
   std::vector<Arrangement> arrange_tightly(const Bag& bag, const PackLimits& limits);
@@ -36,14 +37,12 @@ class Arranger {
 
   std::vector<Bag> split_by_material(const Bag& bag) const;
   const TightLayouts& packed(const Bag& bag, const Supply& supply, const PackLimits& limits);
-  bool append(Layouts layouts, int style, ToolPolicy policy, Arrangement& arrangement);
-  ToolPolicy random_policy();
-  Arrangement keep_some(const Arrangement& like, Bag& rest, Supply& supply);
-  std::optional<Arrangement> recut(const Arrangement& like);
+  bool append(Layouts layouts, int style, ToolPolicy policy, Arrangement& arrangement) const;
+  std::optional<Arrangement> recut(const Arrangement& like, Random& random) const;
 
   const Job& job_;
   AtomFactory& atoms_;
-  Random random_;
+  const Supply full_supply_;
   /// Designs often share the parts of a material, and then its packing too.
   std::map<std::pair<Bag, Supply>, Packed> packed_;
 };

@@ -18,6 +18,55 @@ std::uint64_t hash_parts(std::uint64_t key, const std::vector<Placement>& parts)
   return key;
 }
 
+std::uint64_t hash_setting(const Setting& setting) {
+  return mix(mix(mix(mix(0, setting.tool), setting.mitre), setting.bevel), setting.distance);
+}
+
+/// Equal for cuts that may be stacked.
+std::uint64_t hash_group(const Job& job, int material, const Cut& cut) {
+  const Length reach = job.shop().tools[cut.setting.tool].depth < kMaxLength ? cut.reach : 0;
+  const std::uint64_t piece = mix(mix(0, 2 * material + int{cut.on_edge}), reach);
+  return mix(hash_setting(cut.setting), mix(mix(piece, cut.shaping[0]), cut.shaping[1]));
+}
+
+Pattern saw_layout(const Job& job, const Layout& layout) {
+  const Material& material = job.materials()[job.shape(layout.parts[0].shape).material];
+  return material.form == Form::kLumber ? saw_board(job, layout) : saw_sheet(job, layout);
+}
+
+/// All of an atom but the numbers of its cuts' groups, which have these hashes.
+Atom describe_atom(const Layout& layout, const Pattern& pattern, std::uint64_t stock_key,
+                   const std::vector<std::uint64_t>& groups) {
+  Atom atom{hash_parts(stock_key, pattern.parts),
+            0,
+            pattern.material,
+            true,
+            {},
+            {},
+            layout,
+            pattern.parts};
+  atom.bag.reserve(pattern.parts.size());
+  for (const Placement& part : pattern.parts) {
+    atom.bag.emplace_back(part.shape, 1);
+    atom.bag_key += mix(0, part.shape);
+  }
+  atom.bag = make_bag(std::move(atom.bag));
+  atom.cuts.resize(pattern.cuts.size());
+  for (auto c = static_cast<int>(atom.cuts.size()) - 1; c >= 0; --c) {
+    const Cut& cut = pattern.cuts[c];
+    const int chain = atom.cuts[c].chain;
+    atom.cuts[c] = {cut.parent, 0, chain, cut.each_ms, cut.lead_ms, static_cast<int>(cut.error),
+                    {c, c}};
+    if (cut.parent >= 0 && groups[cut.parent] == groups[c]) {
+      atom.cuts[cut.parent].chain = std::max(atom.cuts[cut.parent].chain, chain + 1);
+    }
+    atom.key = mix(mix(atom.key, groups[c]), cut.parent);
+    // Without a fork, the cuts have only one order.
+    atom.has_cached_orders = atom.has_cached_orders && cut.parent == c - 1;
+  }
+  return atom;
+}
+
 std::string explain_refusal(const Job& job, const Pattern& pattern, const Cut& cut) {
   const Material& material = job.materials()[pattern.material];
   const std::string how = cut.kind == CutKind::kContour
@@ -40,81 +89,62 @@ AtomFactory::AtomFactory(const Job& job) : job_(job) {
   }
 }
 
-int AtomFactory::group_of(const Pattern& pattern, const Cut& cut) {
-  const Tool& tool = job_.shop().tools[cut.setting.tool];
-  const Length reach = tool.depth < kMaxLength ? cut.reach : 0;
-  const auto [entry, fresh] =
-      group_index_.try_emplace({cut.setting, pattern.material, reach, cut.shaping, cut.on_edge},
-                               static_cast<int>(groups_.size()));
-  if (fresh) {
-    const auto number = [&](const Setting& setting) {
-      return settings_.try_emplace(setting, static_cast<int>(settings_.size())).first->second;
+int AtomFactory::number_group(std::uint64_t key, const Cut& cut) {
+  const int number = group_numbers_.find_or_add(key, static_cast<int>(groups_.size()));
+  if (number == std::ssize(groups_)) {
+    const auto number_of = [&](const Setting& setting) {
+      return settings_.find_or_add(hash_setting(setting), static_cast<int>(settings_.size()));
     };
+    const Tool& tool = job_.shop().tools[cut.setting.tool];
     Setting angles = cut.setting;
     angles.distance = -1;
-    groups_.push_back({number(angles), number(cut.setting), cut.capacity,
+    groups_.push_back({number_of(angles), number_of(cut.setting), cut.capacity,
                        static_cast<int>(std::lround(tool.setup_seconds * 1000)),
                        static_cast<int>(std::lround(tool.adjust_seconds * 1000)),
-                       static_cast<std::uint32_t>(mix(0, groups_.size()))});
+                       static_cast<std::uint32_t>(key)});
   }
-  return entry->second;
-}
-
-std::vector<evolve::Cut> AtomFactory::flatten(const Pattern& pattern) {
-  std::vector<evolve::Cut> cuts(pattern.cuts.size());
-  for (int c = 0; c < std::ssize(cuts); ++c) {
-    const Cut& cut = pattern.cuts[c];
-    cuts[c].parent = cut.parent;
-    cuts[c].group = group_of(pattern, cut);
-    cuts[c].each_ms = cut.each_ms;
-    cuts[c].lead_ms = cut.lead_ms;
-    cuts[c].error = static_cast<int>(cut.error);
-    cuts[c].cached_step[0] = cuts[c].cached_step[1] = c;
-  }
-  for (auto c = static_cast<int>(cuts.size()) - 1; c > 0; --c) {
-    evolve::Cut& parent = cuts[pattern.cuts[c].parent];
-    if (parent.group == cuts[c].group) {
-      parent.chain = std::max(parent.chain, cuts[c].chain + 1);
-    }
-  }
-  return cuts;
+  return number;
 }
 
 AtomPtr AtomFactory::make(const Layout& layout) {
   const std::uint64_t variant = 4 * layout.style + static_cast<int>(layout.policy);
-  std::weak_ptr<Atom>& known =
-      by_layout_[hash_parts(mix(stock_keys_[layout.stock], variant), layout.parts)];
-  if (AtomPtr atom = known.lock()) {
-    return atom;
+  const std::uint64_t key = hash_parts(mix(stock_keys_[layout.stock], variant), layout.parts);
+  std::unique_lock lock(mutex_);
+  if (AtomPtr known = by_layout_.find_or_add(key, {}).lock()) {
+    return known;
   }
-  const Material& material = job_.materials()[job_.shape(layout.parts[0].shape).material];
-  Pattern pattern =
-      material.form == Form::kLumber ? saw_board(job_, layout) : saw_sheet(job_, layout);
+  lock.unlock();
+
+  Pattern pattern = saw_layout(job_, layout);
   if (const std::optional<int> refused = assign_tools(job_, layout.policy, pattern)) {
-    refusal_ = explain_refusal(job_, pattern, pattern.cuts[*refused]);
+    std::string refusal = explain_refusal(job_, pattern, pattern.cuts[*refused]);
+    lock.lock();
+    refusal_ = std::move(refusal);
     return nullptr;
   }
-  auto atom = std::make_shared<Atom>();
-  atom->cuts = flatten(pattern);
-  atom->key = hash_parts(stock_keys_[layout.stock], pattern.parts);
-  for (std::size_t c = 0; c < pattern.cuts.size(); ++c) {
-    atom->key = mix(mix(atom->key, atom->cuts[c].group), pattern.cuts[c].parent);
+  std::vector<std::uint64_t> groups(pattern.cuts.size());
+  std::ranges::transform(pattern.cuts, groups.begin(),
+                         [&](const Cut& cut) { return hash_group(job_, pattern.material, cut); });
+  auto atom =
+      std::make_shared<Atom>(describe_atom(layout, pattern, stock_keys_[layout.stock], groups));
+
+  lock.lock();
+  for (std::size_t c = 0; c < groups.size(); ++c) {
+    atom->cuts[c].group = number_group(groups[c], pattern.cuts[c]);
   }
-  for (const Placement& part : pattern.parts) {
-    atom->bag.emplace_back(part.shape, 1);
-  }
-  atom->bag = make_bag(std::move(atom->bag));
-  // Without a fork, the cuts have only one order.
-  atom->has_cached_orders = std::ranges::all_of(atom->cuts, [&](const evolve::Cut& cut) {
-    return cut.parent + 1 == &cut - atom->cuts.data();
-  });
-  atom->pattern = std::move(pattern);
-  known = atom;
+  by_layout_.find_or_add(key, {}) = atom;
+  lock.unlock();
   return atom;
 }
 
 void AtomFactory::forget_unused() {
-  std::erase_if(by_layout_, [](const auto& entry) { return entry.second.expired(); });
+  by_layout_.keep_if([](const std::weak_ptr<Atom>& atom) { return !atom.expired(); });
+}
+
+Pattern AtomFactory::saw(const Atom& atom) const {
+  Pattern pattern = saw_layout(job_, atom.layout);
+  assign_tools(job_, atom.layout.policy, pattern);
+  return pattern;
 }
 
 }  // namespace dexel::plan

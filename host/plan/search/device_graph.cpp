@@ -87,13 +87,13 @@ void DeviceGraph::send(Device& device, const AtomFactory& factory) {
   std::vector<evolve::Atom> atoms;
   std::vector<evolve::Cut> cuts;
   for (const AtomPtr& atom : atoms_) {
-    const Stock& stock = factory.job().stock()[atom->pattern.stock];
+    const Stock& stock = factory.job().stock()[atom->layout.stock];
     atoms.push_back(
         {stock.cost, static_cast<int>(cuts.size()), static_cast<int>(atom->cuts.size())});
     cuts.insert(cuts.end(), atom->cuts.begin(), atom->cuts.end());
     if (stock.quantity != kUnlimited) {
       const auto [entry, fresh] =
-          limited.try_emplace(atom->pattern.stock, static_cast<int>(limits.size()));
+          limited.try_emplace(atom->layout.stock, static_cast<int>(limits.size()));
       limits.resize(limited.size(), stock.quantity);
       atoms.back().limited_stock = entry->second;
     }

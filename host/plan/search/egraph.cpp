@@ -13,17 +13,35 @@ constexpr std::size_t kLongestChain = 8;
 
 }  // namespace
 
+int EGraph::class_of(const Node& node) {
+  const std::uint64_t key =
+      node.atom ? node.atom->bag_key : classes_[node.left].bag_key + classes_[node.right].bag_key;
+  const int number = index_.find_or_add(key, static_cast<int>(classes_.size()));
+  if (number < std::ssize(classes_)) {
+    return number;
+  }
+  if (node.atom) {
+    classes_.push_back({node.atom->bag, key, static_cast<int>(node.atom->parts.size()), {}});
+    return number;
+  }
+  const Class& left = classes_[node.left];
+  const Class& right = classes_[node.right];
+  Bag bag(left.bag.size() + right.bag.size());
+  std::ranges::merge(left.bag, right.bag, bag.begin());
+  classes_.push_back({make_bag(std::move(bag)), key, left.parts + right.parts, {}});
+  return number;
+}
+
 int EGraph::add_range(const Arrangement& atoms, std::size_t first, std::size_t end, Term& term) {
   const std::size_t position = term.size();
   term.emplace_back();
   Node node;
-  Bag bag;
   if (end - first == 1) {
     node.atom = atoms[first];
-    bag = node.atom->bag;
+    node.key = node.atom->key;
   } else {
     std::size_t middle = first + 1;
-    while (middle < end && atoms[middle]->pattern.material == atoms[first]->pattern.material) {
+    while (middle < end && atoms[middle]->material == atoms[first]->material) {
       ++middle;
     }
     if (middle == end) {
@@ -31,32 +49,26 @@ int EGraph::add_range(const Arrangement& atoms, std::size_t first, std::size_t e
     }
     node.left = add_range(atoms, first, middle, term);
     node.right = add_range(atoms, middle, end, term);
-    std::ranges::merge(classes_[node.left].bag, classes_[node.right].bag, std::back_inserter(bag));
-    bag = make_bag(std::move(bag));
   }
-  const auto [entry, fresh] = index_.try_emplace(bag, static_cast<int>(classes_.size()));
-  if (fresh) {
-    classes_.push_back({std::move(bag), {}});
-  }
-  std::vector<Node>& nodes = classes_[entry->second].nodes;
+  const int eclass = class_of(node);
+  std::vector<Node>& nodes = classes_[eclass].nodes;
   const auto known = std::ranges::find_if(nodes, [&](const Node& other) {
-    return other.left == node.left && other.right == node.right &&
-           (!node.atom || other.atom->key == node.atom->key);
+    return other.key == node.key && other.left == node.left && other.right == node.right;
   });
-  term[position] = {entry->second, static_cast<int>(known - nodes.begin())};
+  term[position] = {eclass, static_cast<int>(known - nodes.begin())};
   if (known == nodes.end()) {
-    classes_[entry->second].visits += nodes.empty() ? 0 : 1;
+    classes_[eclass].visits += nodes.empty() ? 0 : 1;
     nodes.push_back(std::move(node));
   }
-  return entry->second;
+  return eclass;
 }
 
 EGraph::Term EGraph::add(Arrangement arrangement, double design_score) {
   std::ranges::sort(arrangement, [](const AtomPtr& a, const AtomPtr& b) {
-    return std::tie(a->pattern.material, a->bag, a->key) <
-           std::tie(b->pattern.material, b->bag, b->key);
+    return std::tie(a->material, a->bag, a->key) < std::tie(b->material, b->bag, b->key);
   });
   Term term;
+  term.reserve(2 * arrangement.size());
   Class& root = classes_[add_range(arrangement, 0, arrangement.size(), term)];
   root.root = true;
   root.design_score = design_score;
@@ -64,14 +76,17 @@ EGraph::Term EGraph::add(Arrangement arrangement, double design_score) {
 }
 
 std::vector<int> EGraph::bottom_up() const {
-  std::vector<int> sizes;
+  // A counting sort by the number of parts.
+  std::vector<int> starts;
   for (const Class& eclass : classes_) {
-    sizes.push_back(std::accumulate(eclass.bag.begin(), eclass.bag.end(), 0,
-                                    [](int sum, const auto& entry) { return sum + entry.second; }));
+    starts.resize(std::max<std::size_t>(starts.size(), eclass.parts + 1));
+    ++starts[eclass.parts];
   }
+  std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0);
   std::vector<int> order(classes_.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](int eclass) { return sizes[eclass]; });
+  for (int c = 0; c < std::ssize(classes_); ++c) {
+    order[starts[classes_[c].parts]++] = c;
+  }
   return order;
 }
 
@@ -107,10 +122,10 @@ void EGraph::contract(const std::vector<double>& impact) {
   }
   std::vector<int> number(classes_.size(), -1);
   std::vector<Class> kept;
-  index_.clear();
+  index_ = {};
   for (std::size_t c = 0; c < classes_.size(); ++c) {
     if (reached[c]) {
-      number[c] = index_[classes_[c].bag] = static_cast<int>(kept.size());
+      number[c] = index_.find_or_add(classes_[c].bag_key, static_cast<int>(kept.size()));
       kept.push_back(std::move(classes_[c]));
     }
   }

@@ -2,7 +2,6 @@
 // the same parts, so designs that share parts also share what is known about cutting them.
 #pragma once
 
-#include <map>
 #include <vector>
 
 #include "host/plan/search/atoms.h"
@@ -16,9 +15,12 @@ class EGraph {
     AtomPtr atom;
     int left = -1;
     int right = -1;
+    std::uint64_t key = 0;  ///< The atom's, so that a search of the nodes reads no atoms.
   };
   struct Class {
     Bag bag;
+    std::uint64_t bag_key = 0;
+    int parts = 0;
     std::vector<Node> nodes;
     int visits = 0;  ///< Arrangements added to it, and extractions that it has been through.
     bool root = false;
@@ -47,11 +49,12 @@ class EGraph {
   std::vector<int> bottom_up() const;
 
  private:
+  int class_of(const Node& node);
   int add_range(const Arrangement& atoms, std::size_t first, std::size_t end, Term& term);
 
   const Job& job_;
   std::vector<Class> classes_;
-  std::map<Bag, int> index_;
+  KeyTable<int> index_;
 };
 
 }  // namespace dexel::plan

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <unordered_set>
 
 #include "cuda/evolve/hash.h"
 #include "host/plan/search/arranger.h"
@@ -15,6 +14,8 @@ namespace {
 constexpr int kPatience = 10;
 constexpr int kMostIterations = 200;
 constexpr int kBroods = 10;
+/// Attempts at arrangements are run together once they have this many parts.
+constexpr int kPartsInABatch = 16384;
 /// What the packers spend on each new design, where there are several.
 constexpr double kEffortForADesign = 1e-3;
 
@@ -68,7 +69,7 @@ class Icee {
         sizes_(settings, job.design(),
                space_.bag_count() ? *space_.bag_count() : job.design().variant_count()),
         atoms_(job),
-        arranger_(atoms_, random_.next()),
+        arranger_(atoms_),
         graph_(job),
         front_(settings.goals) {}
 
@@ -95,65 +96,94 @@ class Icee {
     double pruning_score = 0;
   };
 
+  struct Attempt {
+    const Variant* variant;
+    const Arrangement* model;  ///< On the front, or null.
+    std::uint64_t seed;
+    std::optional<Arrangement> result;
+  };
+
   bool has_joints() const { return !job_.design().joints.empty(); }
+  /// A first plan is always finished.
+  bool has_time() const {
+    return (seeds_.empty() && result_.iterations == 0) || !settings_.deadline.passed();
+  }
   bool out_of_budget() const {
     return result_.iterations >= kMostIterations || work_ > sizes_.most_work ||
            settings_.deadline.passed();
   }
 
-  void seed(const Bag& bag, const Arrangement& arrangement) {
-    seeds_.push_back(graph_.add(arrangement, space_.explored().at(bag).score));
-  }
-
   /// Adds an arrangement unless it has been tried before, even if it has since been pruned.
-  void offer(const Bag& bag, const Arrangement& arrangement) {
-    auto key = static_cast<std::uint64_t>(std::hash<double>{}(space_.explored().at(bag).score));
+  void offer(const Variant& variant, Arrangement arrangement) {
+    auto key = static_cast<std::uint64_t>(std::hash<double>{}(variant.score));
     for (const AtomPtr& atom : arrangement) {
       key += evolve::mix(atom->key, 0);
     }
-    if (tried_.insert(key).second) {
-      seed(bag, arrangement);
+    if (tried_.insert(key)) {
+      seeds_.push_back(graph_.add(std::move(arrangement), variant.score));
       ++result_.arrangements;
     }
   }
 
   void pack(const Bag& bag, double effort, const Deadline& deadline) {
     const auto stage = context_.stage("pack");
-    for (const Arrangement& tight :
+    for (Arrangement& tight :
          arranger_.arrange_tightly(bag, {context_.device(), effort, deadline, settings_.seed})) {
-      offer(bag, tight);
+      offer(space_.explored().at(bag), std::move(tight));
     }
   }
 
-  /// Most new arrangements take after a plan on the front for the design `related`.
+  /// Queues attempts, most of which take after a plan on the front for the design `related`.
   void arrange(const Bag& bag, const Bag& related, int count) {
-    const auto stage = context_.stage("arrange");
     std::vector<const Arrangement*> models;
     for (const Solution& solution : front_.solutions()) {
       if (solution.bag == related) {
         models.push_back(&solution.atoms);
       }
     }
-    for (int i = 0; i < count && (seeds_.empty() || !settings_.deadline.passed()); ++i) {
+    const Variant& variant = space_.explored().at(bag);
+    for (int i = 0; i < count && has_time(); ++i) {
       const bool derived = !models.empty() && random_.chance(0.7);
-      if (const auto arrangement =
-              arranger_.arrange(bag, derived ? *random_.pick(models) : Arrangement())) {
-        offer(bag, *arrangement);
-      }
+      attempts_.push_back({&variant, derived ? random_.pick(models) : nullptr, random_.next(), {}});
       work_ += 20.0 * sizes_.parts;
+      if (std::ssize(attempts_) >= std::max(4, kPartsInABatch / sizes_.parts)) {
+        run_attempts();
+      }
     }
+  }
+
+  /// Each has its own seed and they are offered in order, so the threads change nothing.
+  void run_attempts() {
+    const auto stage = context_.stage("arrange");
+    const Arrangement none;
+    const Index grain = 1 + 256 / sizes_.parts;
+    context_.device().parallel_for(std::ssize(attempts_), grain, [&](Index first, Index end) {
+      for (Index i = first; i < end && has_time(); ++i) {
+        Attempt& attempt = attempts_[i];
+        attempt.result = arranger_.arrange(attempt.variant->bag,
+                                           attempt.model != nullptr ? *attempt.model : none,
+                                           Random(attempt.seed));
+      }
+    });
+    for (Attempt& attempt : attempts_) {
+      if (attempt.result) {
+        offer(*attempt.variant, std::move(*attempt.result));
+      }
+    }
+    attempts_.clear();
   }
 
   void initialise() {
     const std::vector<Variant> variants = space_.first(sizes_.designs);
     const bool pack_hard = !has_joints() && settings_.goals.material;
     for (const Variant& variant : variants) {
-      if (seeds_.empty() || !settings_.deadline.passed()) {
+      if (has_time()) {
         pack(variant.bag, pack_hard ? settings_.effort : kEffortForADesign,
              settings_.deadline.share(0.9));
         arrange(variant.bag, {}, sizes_.arrangements);
       }
     }
+    run_attempts();
     if (seeds_.empty()) {
       pack(variants[0].bag, settings_.effort, settings_.deadline);
     }
@@ -166,7 +196,7 @@ class Icee {
     const auto stage = context_.stage("extract");
     context_.progress("searching", result_.iterations, kMostIterations);
     for (const Solution& solution : front_.solutions()) {
-      seed(solution.bag, solution.atoms);
+      seeds_.push_back(graph_.add(solution.atoms, space_.explored().at(solution.bag).score));
     }
     ExtractionSettings settings;
     settings.population = sizes_.population;
@@ -224,6 +254,7 @@ class Icee {
       const double share = sizes_.arrangements * sizes_.designs * root.pruning_score / total;
       arrange(root.bag, root.bag, static_cast<int>(std::ceil(share)));
     }
+    run_attempts();
   }
 
   void pack_cheapest_harder() {
@@ -275,7 +306,8 @@ class Icee {
   EGraph graph_;
   Front front_;
   std::vector<EGraph::Term> seeds_;  ///< Terms added since the last extraction.
-  std::unordered_set<std::uint64_t> tried_;
+  KeyTable<bool> tried_;
+  std::vector<Attempt> attempts_;
   double work_ = 0;
   SearchResult result_;
 };

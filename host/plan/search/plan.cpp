@@ -91,9 +91,9 @@ Plan make_plan(Device& device, Job& job, const AtomFactory& factory, const Solut
   const std::vector<int> steps = steps_of(device, factory, solution.atoms, solution.outcome.order);
   auto next = steps.begin();
   for (const AtomPtr& atom : solution.atoms) {
-    plan.pieces.push_back({atom->pattern, {}, {next, next + std::ssize(atom->cuts)}});
+    plan.pieces.push_back({factory.saw(*atom), {}, {next, next + std::ssize(atom->cuts)}});
     next += std::ssize(atom->cuts);
-    plan.cost += job.stock()[atom->pattern.stock].cost;
+    plan.cost += job.stock()[atom->layout.stock].cost;
   }
   // Pieces are numbered in the order in which they first go to a saw.
   std::ranges::stable_sort(plan.pieces, {}, [](const StockPiece& piece) {

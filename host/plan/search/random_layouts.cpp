@@ -259,6 +259,7 @@ std::optional<Layouts> random_layouts(const Job& job, const Bag& bag, Supply sup
                                       Random& random) {
   Shopper shopper(job, bag, std::move(supply), random);
   std::vector<Entry> entries;
+  entries.reserve(bag.size());
   int total = 0;
   for (const auto& [shape, count] : bag) {
     entries.push_back({shape, count, 0});
