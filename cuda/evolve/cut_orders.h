@@ -118,9 +118,7 @@ struct CutOrder {
     while (ready_count > 0) {
       const int group = take_next_group(angles, setup);
       const CutGroup setting = list.groups[group].setting;
-      totals.time_ms += setting.angles != angles
-                            ? setting.full_ms
-                            : (setting.setup != setup ? setting.partial_ms : 0);
+      totals.time_ms += setup_ms(angles, setup, setting);
       angles = setting.angles;
       setup = setting.setup;
       while (heap[group] >= 0) {

@@ -1,5 +1,6 @@
 #include "cuda/evolve/cut_orders.h"
 #include "cuda/evolve/scoring.h"
+#include "cuda/evolve/short_orders.h"
 
 #ifdef __CUDACC__
 #include "cuda/evolve/warp_scoring.h"
@@ -25,6 +26,26 @@ struct Workspace {
   }
 };
 
+/// The best of this lane's share of the orders.
+DEXEL_DEVICE BestOrders try_orders(const Graph& graph, const Scoring& in, const Workspace& space,
+                                   Index thread, const CutList& list, int member, int orders) {
+  BestOrders best = BestOrders::none();
+  if (kWarp == 1 && list.cut_count <= ShortOrders::kMostCuts) {
+    const ShortOrders short_orders(list);
+    for (int order = 0; order < orders; ++order) {
+      best.add(short_orders.run(order, steps_of(graph, in, member, order)));
+    }
+    return best;
+  }
+  for (int order = lane(); order < orders; order += kWarp) {
+    best.add(CutOrder{list, order, space.left.of(thread), space.right.of(thread),
+                      space.heap.of(thread), space.waiting.of(thread), space.luck.of(thread),
+                      space.ready_groups.of(thread), steps_of(graph, in, member, order)}
+                 .run());
+  }
+  return best;
+}
+
 DEXEL_DEVICE void score_member(const Graph& graph, const Scoring& in, const Workspace& space,
                                Index worker, CutList list, int member) {
   Survey survey{};
@@ -47,15 +68,7 @@ DEXEL_DEVICE void score_member(const Graph& graph, const Scoring& in, const Work
   prune(in, {warp_broadcast(bound.time_ms, 0), warp_broadcast(bound.error, 0), 0}, survey);
 
   const Index thread = worker * space.lanes + lane();
-  BestOrders best = BestOrders::none();
-  for (int order = lane(); order < survey.orders; order += kWarp) {
-    const Index row = Index{order} * in.members + member;
-    int* steps = in.steps.empty() ? nullptr : in.steps.data() + row * graph.max_cuts;
-    best.add(CutOrder{list, order, space.left.of(thread), space.right.of(thread),
-                      space.heap.of(thread), space.waiting.of(thread), space.luck.of(thread),
-                      space.ready_groups.of(thread), steps}
-                 .run());
-  }
+  BestOrders best = try_orders(graph, in, space, thread, list, member, survey.orders);
   if (lane() > 0 && lane() < survey.orders) {
     space.bests[thread] = best;
   }

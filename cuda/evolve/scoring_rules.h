@@ -1,4 +1,4 @@
-// What both shapes of the scoring kernel share, so that they give the same scores. A whole warp
+// What all shapes of the scoring kernel share, so that they give the same scores. A whole warp
 // calls each function that takes a Scoring.
 #pragma once
 
@@ -36,6 +36,13 @@ class Preference {
   int order_;
   std::uint32_t multiplier_;
 };
+
+/// The time to set the saw up for `next`, which has the fields of a CutGroup.
+template <class Group>
+DEXEL_DEVICE int setup_ms(int angles, int setup, const Group& next) {
+  const int partial_ms = next.setup != setup ? next.partial_ms : 0;
+  return next.angles != angles ? next.full_ms : partial_ms;
+}
 
 /// Within a group, the highest goes first: long chains, which needs the fewest stacks (Hu's rule),
 /// and then like sizes together.
@@ -105,6 +112,12 @@ DEXEL_DEVICE inline void prune(const Scoring& in, const OrderTotals& bound, Surv
   }
   survey.pruned = beaten;
   survey.orders = beaten ? 1 : in.orders;
+}
+
+/// Null unless the steps are wanted.
+DEXEL_DEVICE inline int* steps_of(const Graph& graph, const Scoring& in, int member, int order) {
+  const Index row = Index{order} * in.members + member;
+  return in.steps.empty() ? nullptr : in.steps.data() + row * graph.max_cuts;
 }
 
 DEXEL_DEVICE inline std::uint64_t key_of(const Scoring& in, int member) {

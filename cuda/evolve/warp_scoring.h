@@ -207,8 +207,7 @@ __device__ OrderTotals order_by_warp(const HeldCut<kSlots>* cuts, int count, int
     }
     leader = static_cast<int>(least % (1U << kLeaderBits));
     const HeldCut<kSlots>& next = cuts[leader];
-    totals.time_ms +=
-        next.angles != angles ? next.full_ms : (next.setup != setup ? next.partial_ms : 0);
+    totals.time_ms += setup_ms(angles, setup, next);
     angles = next.angles;
     setup = next.setup;
     int lead_ms = 0;
@@ -270,8 +269,7 @@ __global__ void __launch_bounds__(kBlock, 2) score_by_blocks(const Graph graph, 
   }
   BestOrders best = BestOrders::none();
   for (int order = warp; order < survey.orders; order += kWarps) {
-    const Index row = Index{order} * in.members + member;
-    int* steps = in.steps.empty() ? nullptr : in.steps.data() + row * graph.max_cuts;
+    int* steps = steps_of(graph, in, member, order);
     best.add(survey.cuts > 0 ? order_by_warp(cuts, survey.cuts, order, steps)
                              : OrderTotals{0, 0, order});
   }

@@ -126,10 +126,11 @@ class Sorting final : public Workload {
 
   Index size() const override { return layers_.size(); }
 
-  /// Each ordered pair takes three comparisons and two ANDs.
+  /// A member takes log n comparisons in each objective, and 20 operations for each of the 16
+  /// directions around it. Its objectives, layer, niche, distance and turn are written and read.
   Work work() override {
     const auto members = static_cast<double>(size());
-    return {18 * members, 5 * members * members};
+    return {56 * members, (3 * std::log2(members) + 320) * members};
   }
 
   std::vector<double> output() override {
