@@ -1,5 +1,8 @@
 #include "host/plan/pack/guillotine_tree.h"
 
+#include <algorithm>
+#include <bit>
+
 namespace dexel::plan {
 
 GuillotineTree::GuillotineTree(int bin, Size size) : bin_(bin), nodes_{Node{size}} {}
@@ -92,21 +95,40 @@ int GuillotineTree::used_node(std::uint64_t random_bits) const {
   }
 }
 
+// Which nodes are free, and which of those large enough, follows no pattern. Sets of bits take the
+// place of those branches.
 void GuillotineTree::survey(Size smallest) {
+  constexpr int kAtOnce = 64;
   spaces_.clear();
-  free_area_ = 0;
-  leftover_value_ = 0;
-  for (int n = 0; n < std::ssize(nodes_); ++n) {
-    const Node& node = nodes_[n];
-    if (node.content == kFree) {
-      const double area = static_cast<double>(node.size[0]) * static_cast<double>(node.size[1]);
-      free_area_ += area;
-      leftover_value_ += area * area;
-      if (node.size[0] >= smallest[0] && node.size[1] >= smallest[1]) {
-        spaces_.push_back({node.size, n});
-      }
+  Size reach{};
+  double free_area = 0;
+  double leftover_value = 0;
+  const auto count = static_cast<int>(nodes_.size());
+  for (int first = 0; first < count; first += kAtOnce) {
+    const Node* nodes = &nodes_[first];
+    std::uint64_t free = 0;
+    for (int n = std::min(kAtOnce, count - first) - 1; n >= 0; --n) {
+      free = 2 * free + (nodes[n].content == kFree ? 1 : 0);
+    }
+    std::uint64_t useful = 0;
+    for (; free != 0; free &= free - 1) {
+      const int n = std::countr_zero(free);
+      const Size& size = nodes[n].size;
+      const double area = static_cast<double>(size[0]) * static_cast<double>(size[1]);
+      free_area += area;
+      leftover_value += area * area;
+      useful |= std::uint64_t{std::min(size[0] - smallest[0], size[1] - smallest[1]) >= 0} << n;
+    }
+    for (; useful != 0; useful &= useful - 1) {
+      const int n = std::countr_zero(useful);
+      const Size& size = nodes[n].size;
+      reach = {std::max(reach[0], size[0]), std::max(reach[1], size[1])};
+      spaces_.push_back({size, first + n});
     }
   }
+  reach_ = reach;
+  free_area_ = free_area;
+  leftover_value_ = leftover_value;
 }
 
 void GuillotineTree::collect(int node, Size corner, PackedBin& packed) const {

@@ -33,6 +33,8 @@ class GuillotineTree {
   int bin() const { return bin_; }
   bool empty() const { return nodes_[0].content == kFree; }
   const std::vector<Space>& spaces() const { return spaces_; }
+  /// The greatest length and the greatest width among the spaces.
+  Size reach() const { return reach_; }
   double free_area() const { return free_area_; }
   /// The sum of the squared free areas: one large offcut is worth more than many small ones.
   double leftover_value() const { return leftover_value_; }
@@ -62,6 +64,7 @@ class GuillotineTree {
   int unused_ = -1;
   std::vector<Node> nodes_;
   std::vector<Space> spaces_;
+  Size reach_{};
   double free_area_ = 0;
   double leftover_value_ = 0;
 };

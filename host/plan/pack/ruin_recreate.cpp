@@ -18,8 +18,10 @@ double square(double value) {
 }
 
 bool fits(const PackItem& item, std::int64_t length, std::int64_t width) {
-  return (item.length <= length && item.width <= width) ||
-         (item.turns && item.width <= length && item.length <= width);
+  // One branch on the result is easier to predict than one on each comparison.
+  const std::int64_t spare = std::min(length - item.length, width - item.width);
+  const std::int64_t spare_turned = std::min(length - item.width, width - item.length);
+  return std::max(spare, item.turns ? spare_turned : spare) >= 0;
 }
 
 }  // namespace
@@ -93,18 +95,18 @@ void RuinRecreate::ruin() {
 
 /// Moves the items that are left out to `pending_`, the first to be placed last.
 void RuinRecreate::order_left_out() {
-  pending_.swap(left_out_);
-  left_out_.clear();
   const int rule = iterations_ == 0 ? 0 : random_.below(8);
   const std::uint64_t salt = random_.next();
   const double noise = rule < 2 ? 0 : 0.5;
-  const auto key = [&](int index) {
+  pending_.clear();
+  for (const int index : left_out_) {
     const PackItem& item = problem_.items[index];
     const double jitter = 1 + noise * Random(salt + index).uniform();
     const auto side = static_cast<double>(rule == 6 ? item.length : item.width);
-    return std::pair((rule < 6 ? weight_[index] : side) * jitter, index);
-  };
-  std::ranges::sort(pending_, {}, key);
+    pending_.emplace_back((rule < 6 ? weight_[index] : side) * jitter, index);
+  }
+  left_out_.clear();
+  std::ranges::sort(pending_);
 }
 
 RuinRecreate::Option RuinRecreate::best_option(const PackItem& item) {
@@ -112,7 +114,7 @@ RuinRecreate::Option RuinRecreate::best_option(const PackItem& item) {
   const auto consider = [&](int sheet, const GuillotineTree::Space& space, bool turned) {
     const std::int64_t length = turned ? item.width : item.length;
     const std::int64_t width = turned ? item.length : item.width;
-    if (length > space.size[0] || width > space.size[1]) {
+    if (std::min(space.size[0] - length, space.size[1] - width) < 0) {
       return;
     }
     const auto full_x = static_cast<double>(space.size[0]);
@@ -129,7 +131,9 @@ RuinRecreate::Option RuinRecreate::best_option(const PackItem& item) {
     }
   };
   for (int sheet = 0; sheet < std::ssize(sheets_); ++sheet) {
-    if (sheets_[sheet].empty()) {
+    work_ += 4 + 3 * std::ssize(sheets_[sheet].spaces());
+    const GuillotineTree::Size reach = sheets_[sheet].reach();
+    if (!fits(item, reach[0], reach[1]) || sheets_[sheet].empty()) {
       continue;
     }
     for (const GuillotineTree::Space& space : sheets_[sheet].spaces()) {
@@ -138,7 +142,6 @@ RuinRecreate::Option RuinRecreate::best_option(const PackItem& item) {
         consider(sheet, space, true);
       }
     }
-    work_ += 4 + 3 * std::ssize(sheets_[sheet].spaces());
   }
   if (best.sheet < 0) {
     if (const int sheet = open_sheet(item); sheet >= 0) {
@@ -190,7 +193,7 @@ void RuinRecreate::recreate(double give_up_at) {
   order_left_out();
   double left_out = 0;
   while (!pending_.empty() && left_out <= give_up_at) {
-    const int index = pending_.back();
+    const int index = pending_.back().second;
     pending_.pop_back();
     const PackItem& item = problem_.items[index];
     const bool just_failed = !left_out_.empty() && left_out_.back() == index;
@@ -207,7 +210,9 @@ void RuinRecreate::recreate(double give_up_at) {
     tree.survey(smallest_);
     work_ += 250;
   }
-  left_out_.insert(left_out_.end(), pending_.begin(), pending_.end());
+  for (const auto& [priority, index] : pending_) {
+    left_out_.push_back(index);
+  }
 }
 
 RuinRecreate::Score RuinRecreate::score() const {

@@ -11,7 +11,8 @@
 
 namespace dexel::plan {
 
-class RuinRecreate {
+/// Searches run side by side, and must not share a cache line.
+class alignas(128) RuinRecreate {
  public:
   /// Builds a first packing greedily.
   RuinRecreate(const PackProblem& problem, std::uint64_t seed);
@@ -68,7 +69,7 @@ class RuinRecreate {
   std::vector<int> edited_, saved_left_out_, saved_open_count_;
   Money saved_cost_ = 0;
 
-  std::vector<int> pending_;
+  std::vector<std::pair<double, int>> pending_;  ///< Priorities and items.
   std::vector<Score> history_;
   Score current_;
   std::int64_t iterations_ = 0;
