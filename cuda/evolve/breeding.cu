@@ -51,8 +51,60 @@ DEXEL_DEVICE NodeRange nodes_of(const Graph& graph, int eclass) {
           kWarp > 1 ? warp_broadcast(mine, 1) : graph.first_node[eclass + 1]};
 }
 
-/// The classes that still need a node are a stack at the far end of the child's own room. A term
-/// fits that room, so the two never meet.
+/// Writes a term in preorder, and keeps the stack of classes that still need a node. Lanes hold the
+/// latest nodes and the bottom of the stack. The rest of the stack is at the far end of the term's
+/// own room: the whole term fits there, so the two never meet.
+class ChildTerm {
+ public:
+  DEXEL_DEVICE ChildTerm(const Terms& terms, int child)
+      : term_(terms.of(child)), width_(terms.width) {}
+
+  DEXEL_DEVICE int size() const { return size_; }
+  DEXEL_DEVICE bool has_open_classes() const { return depth_ > 0; }
+
+  DEXEL_DEVICE void append(int node) {
+    node_ = lane() == size_ % kWarp ? node : node_;
+    if (++size_ % kWarp == 0) {
+      warp_sync();
+      term_[size_ - kWarp + lane()] = node_;
+    }
+  }
+
+  DEXEL_DEVICE void push(int eclass) {
+    eclass_ = lane() == depth_ ? eclass : eclass_;
+    if (!is_held(depth_)) {
+      warp_sync();
+      if (lane() == 0) {
+        term_[width_ - 1 - depth_] = eclass;
+      }
+      warp_sync();
+    }
+    ++depth_;
+  }
+
+  DEXEL_DEVICE int pop() {
+    --depth_;
+    return is_held(depth_) ? warp_broadcast(eclass_, depth_) : term_[width_ - 1 - depth_];
+  }
+
+  DEXEL_DEVICE void finish() {
+    warp_sync();
+    for (int at = size_ - size_ % kWarp + lane(); at < width_; at += kWarp) {
+      term_[at] = at < size_ ? node_ : -1;
+    }
+  }
+
+ private:
+  DEXEL_DEVICE static bool is_held(int depth) { return kWarp > 1 && depth < kWarp; }
+
+  int* term_;
+  int width_;
+  int size_ = 0;
+  int depth_ = 0;
+  int node_ = 0;
+  int eclass_ = 0;
+};
+
 DEXEL_DEVICE void breed_child(const Graph& graph, const Population& population, int child,
                               std::uint64_t seed) {
   const Terms& terms = population.terms;
@@ -68,38 +120,27 @@ DEXEL_DEVICE void breed_child(const Graph& graph, const Population& population, 
   int node = mutated == 0
                  ? graph.root_nodes[below(mix(seed, 6), static_cast<int>(graph.root_nodes.size()))]
                  : mother.term[0];
-  int* term = terms.of(child);
-  int size = 0;
-  for (int top = terms.width;;) {
+  ChildTerm term(terms, child);
+  for (;;) {
+    term.append(node);
     const Node chosen = graph.nodes[node];
-    const bool forks = chosen.atom < 0;
-    const bool ends = !forks && top == terms.width;
-    top -= forks ? 1 : 0;
-    warp_sync();
-    if (lane() == 0) {
-      term[size] = node;
-      if (forks) {
-        term[top] = chosen.right;
-      }
-    }
-    warp_sync();
-    ++size;
-    if (ends) {
+    if (chosen.atom < 0) {
+      term.push(chosen.right);
+    } else if (!term.has_open_classes()) {
       break;
     }
-    const int eclass = forks ? chosen.left : term[top++];
+    const int eclass = chosen.atom < 0 ? chosen.left : term.pop();
     const NodeRange nodes = nodes_of(graph, eclass);
     node = -1;
-    if (size != mutated) {
+    if (term.size() != mutated) {
       node = eclass < point ? -1 : father.gene(nodes);
       node = node >= 0 ? node : mother.gene(nodes);
       node = node >= 0 || eclass >= point ? node : father.gene(nodes);
     }
-    node = node >= 0 ? node : nodes.first + below(mix(seed, 7 + size), nodes.end - nodes.first);
+    node =
+        node >= 0 ? node : nodes.first + below(mix(seed, 7 + term.size()), nodes.end - nodes.first);
   }
-  for (int at = size + lane(); at < terms.width; at += kWarp) {
-    term[at] = -1;
-  }
+  term.finish();
 }
 
 }  // namespace

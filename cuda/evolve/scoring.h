@@ -41,13 +41,19 @@ struct Memo {
   Span<Score> scores;
 };
 
+/// The best plans so far, as a warp reads them.
+struct KnownPlans {
+  Span<const std::int64_t> totals;  ///< All costs, then all times, then all errors.
+  Span<const float> designs;
+};
+
 struct Scoring {
   Terms terms;
   int members = 0;
   /// Orders 0 and 1 merge the orders cached on the atoms; the rest are random.
   int orders = 1;
   Goals goals;
-  Span<const Outcome> front;  ///< The best plans so far.
+  KnownPlans front;
 
   Span<Score> scores;
   /// Optional. It has a row of equal length for each goal, and member i gets column i.

@@ -104,11 +104,13 @@ struct Survey {
 /// Sets `pruned` and `orders`. No order is better than `bound`.
 DEXEL_DEVICE inline void prune(const Scoring& in, const OrderTotals& bound, Survey& survey) {
   bool beaten = survey.shortage > 0;
-  for (Index first = 0; first < in.front.size() && !beaten; first += kWarp) {
-    const Outcome known = in.front[dexel::min(first + lane(), in.front.size() - 1)];
-    beaten = warp_any(known.cost <= survey.cost && known.error <= bound.error &&
-                      known.time_ms <= survey.each_ms + bound.time_ms &&
-                      (!in.goals.design || known.design <= survey.design));
+  const Index count = in.front.designs.size();
+  for (Index first = 0; first < count && !beaten; first += kWarp) {
+    const Index i = dexel::min(first + lane(), count - 1);
+    const std::int64_t gain = dexel::min(
+        dexel::min(survey.cost - in.front.totals[i], bound.error - in.front.totals[2 * count + i]),
+        survey.each_ms + bound.time_ms - in.front.totals[count + i]);
+    beaten = warp_any(gain >= 0 && (!in.goals.design || in.front.designs[i] <= survey.design));
   }
   survey.pruned = beaten;
   survey.orders = beaten ? 1 : in.orders;
@@ -129,6 +131,15 @@ DEXEL_DEVICE inline std::uint64_t key_of(const Scoring& in, int member) {
   return warp_sum(key) | std::uint64_t{1} << 63U;
 }
 
+/// Copies the bytes of a Score, with a lane for each word.
+DEXEL_DEVICE inline void store_score(const Scoring& in, int member, const void* score) {
+  if (kWarp == 1) {
+    memcpy(&in.scores[member], score, sizeof(Score));
+  } else if (lane() < static_cast<int>(sizeof(Score) / sizeof(int))) {
+    reinterpret_cast<int*>(&in.scores[member])[lane()] = static_cast<const int*>(score)[lane()];
+  }
+}
+
 /// Copies the member's score from the memo, if it is there.
 DEXEL_DEVICE inline bool recall(const Scoring& in, int member, std::uint64_t key) {
   if (in.memo.keys.empty()) {
@@ -136,15 +147,12 @@ DEXEL_DEVICE inline bool recall(const Scoring& in, int member, std::uint64_t key
   }
   const Index mask = in.memo.keys.size() - 1;
   Index slot = static_cast<Index>(key) & mask;
-  while (in.memo.keys[slot] != key) {
-    if (in.memo.keys[slot] == 0) {
+  for (std::uint64_t found = 0; (found = in.memo.keys[slot]) != key; slot = (slot + 1) & mask) {
+    if (found == 0) {
       return false;
     }
-    slot = (slot + 1) & mask;
   }
-  if (lane() == 0) {
-    in.scores[member] = in.memo.scores[slot];
-  }
+  store_score(in, member, &in.memo.scores[slot]);
   return true;
 }
 

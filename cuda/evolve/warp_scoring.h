@@ -255,6 +255,7 @@ __global__ void __launch_bounds__(kBlock, 2) score_by_blocks(const Graph graph, 
   __shared__ HeldCut<kSlots> cuts[kSlots * kWarp];
   __shared__ Survey survey;
   __shared__ BestOrders bests[kWarps];
+  __shared__ __align__(16) int score_words[sizeof(Score) / sizeof(int)];
   const int member = static_cast<int>(blockIdx.x);
   const int warp = static_cast<int>(threadIdx.x) / kWarp;
   if (warp == 0) {
@@ -282,7 +283,12 @@ __global__ void __launch_bounds__(kBlock, 2) score_by_blocks(const Graph graph, 
       best.add(bests[other].quick);
       best.add(bests[other].precise);
     }
-    in.scores[member] = survey.score(best);
+    const Score score = survey.score(best);
+    memcpy(score_words, &score, sizeof(Score));
+  }
+  if (warp == 0) {
+    warp_sync();
+    store_score(in, member, score_words);
   }
 }
 

@@ -32,7 +32,7 @@ WORKLOADS = {
     "reconstruct": "reconstruct examples/sequences/bracket.json -o bracket.py --time-limit 600",
     "agent": "reconstruct examples/sequences/bracket.json -o agent.py --agent gcn --steps 20",
     "train": "train designs -o agent.weights --epochs 4",
-    "plan": "plan examples/plan/table.json -o table",
+    "plan": "plan examples/plan/bookcase.json -o bookcase --variant drawn --population 256",
 }
 PREPARATION = {"train": "generate synthetic --count 8 -o designs"}
 CANTILEVER = {

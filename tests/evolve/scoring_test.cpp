@@ -84,16 +84,17 @@ TEST(ScoringKernel, TheBestOrdersCanBeSawnAndAddUp) {
 }
 
 TEST(ScoringKernel, BothDevicesPruneAndOrderAlikeAndNoPrunedMemberWasBetter) {
+  int pruned = 0;
   for (const auto& [pieces, cuts] : kPiecesAndCuts) {
     const RandomTerms terms(24, pieces, cuts);
     const std::vector<Score> unpruned = terms.score(testing::cpu_device(), with_orders(5)).scores;
-    // No order reaches the lower bound of a long list, so this plan is better than a real one.
-    Outcome known = unpruned[0].quickest;
-    known = {0, known.time_ms * (pieces > 1 ? 6 : 10) / 10, 0};
+    // The bound is loose for long lists, so only a plan far quicker than a real one prunes there.
+    const Index known_ms = unpruned[0].quickest.time_ms * (pieces > 1 ? 6 : 10) / 10;
     const auto score_on = [&](Device& on) {
-      const Buffer<Outcome> front = upload(on, std::vector{known});
+      const Buffer<Index> totals = upload<Index>(on, {0, known_ms, 0});
+      const Buffer<float> designs = zeros<float>(on, 1);
       Scoring scoring = with_orders(5);
-      scoring.front = front;
+      scoring.front = {totals, designs};
       return terms.score(on, scoring);
     };
     const RandomTerms::Scored here = score_on(device());
@@ -102,10 +103,12 @@ TEST(ScoringKernel, BothDevicesPruneAndOrderAlikeAndNoPrunedMemberWasBetter) {
     for (std::size_t m = 0; m < unpruned.size(); ++m) {
       EXPECT_EQ(numbers_of(here.scores[m]), numbers_of(cpu.scores[m]));
       if (here.scores[m].pruned != 0 && here.scores[m].shortage == 0) {
-        EXPECT_GE(unpruned[m].quickest.time_ms, known.time_ms);
+        EXPECT_GE(unpruned[m].quickest.time_ms, known_ms);
+        ++pruned;
       }
     }
   }
+  EXPECT_GT(pruned, 10);
 }
 
 TEST(ScoringKernel, TheMemoRecallsExactlyTheTermsThatWereScored) {

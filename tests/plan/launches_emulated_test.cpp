@@ -29,5 +29,21 @@ TEST(ExtractionEmulated, LaunchesDoNotGrowWithThePopulation) {
   EXPECT_EQ(launches_in_a_generation(400), 11);
 }
 
+TEST(ExtractionEmulated, ScoringAndBreedingKeepLanesBusyAndUseTheirSectors) {
+  SearchSettings settings;
+  Context context(testing::cpu_device());
+  settings.fixed = parse_choice("drawn", read_job(context, example("bookcase.json")).design());
+  settings.population = 32;
+  settings.on_iteration = [](const Front&) { throw Interrupted(); };
+  emulator::reset_counts();
+  EXPECT_THROW(plan_files(example("bookcase.json"), settings, testing::device()), Interrupted);
+  const emulator::Counts counts = emulator::counts();
+  for (const char* name : {"score: cut orders", "breed"}) {
+    EXPECT_GE(counts.kernels.at(name).active_share(), 0.9) << name;
+    // So few generations are mostly single atoms and short terms, which fill their sectors least.
+    EXPECT_GE(counts.kernels.at(name).coalescing(), 0.45) << name;
+  }
+}
+
 }  // namespace
 }  // namespace dexel::plan

@@ -83,11 +83,18 @@ class Extraction {
   }
 
   void send_front() {
-    std::vector<evolve::Outcome> outcomes;
-    for (const Solution& solution : front_.solutions()) {
-      outcomes.push_back(solution.outcome);
+    const std::size_t count = front_.solutions().size();
+    std::vector<std::int64_t> totals(3 * count);
+    std::vector<float> designs(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const evolve::Outcome& outcome = front_.solutions()[i].outcome;
+      totals[i] = outcome.cost;
+      totals[count + i] = outcome.time_ms;
+      totals[2 * count + i] = outcome.error;
+      designs[i] = outcome.design;
     }
-    known_ = upload(device_, outcomes);
+    known_totals_ = upload(device_, totals);
+    known_designs_ = upload(device_, designs);
   }
 
   std::span<const int> term_of(const std::vector<int>& nodes, int member) const {
@@ -114,7 +121,7 @@ class Extraction {
                          members,
                          settings_.orders,
                          front_.goals(),
-                         known_,
+                         {known_totals_, known_designs_},
                          scores,
                          generation.objectives,
                          {},
@@ -186,7 +193,8 @@ class Extraction {
   int objective_count_;
   int divisions_;
   Buffer<evolve::SelectionMemory> memory_ = zeros<evolve::SelectionMemory>(device_, 1);
-  Buffer<evolve::Outcome> known_;
+  Buffer<std::int64_t> known_totals_;
+  Buffer<float> known_designs_;
   Buffer<std::uint64_t> memo_keys_;
   Buffer<evolve::Score> memo_scores_;
   Index remembered_ = 0;
