@@ -98,7 +98,6 @@ def draw(runs: dict[str, Series], key: str, scale: float, title: str, path: Path
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: plain(value)))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.tick_params(labelsize=8)
-        axes.grid(linewidth=0.3)
     figure.suptitle(title, x=0.01, horizontalalignment="left")
     figure.legend(*axes.get_legend_handles_labels(), loc="upper right", ncols=4, frameon=False)
     drawn = io.BytesIO()
