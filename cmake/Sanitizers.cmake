@@ -35,8 +35,9 @@ if(DEXEL_SANITIZERS MATCHES address)
 endif()
 if(DEXEL_SANITIZERS MATCHES thread)
   target_compile_definitions(dexel_options INTERFACE DEXEL_THREAD_SANITIZER)
+  # Only under the flag's old name does ccache see a change in the file.
   target_compile_options(dexel_options INTERFACE
-    -fsanitize-ignorelist=${CMAKE_CURRENT_LIST_DIR}/thread_sanitizer_ignore.txt)
+    -fsanitize-blacklist=${CMAKE_CURRENT_LIST_DIR}/thread_sanitizer_ignore.txt)
 endif()
 if(DEXEL_FUZZ)
   list(TRANSFORM DEXEL_FUZZED PREPEND dexel_ OUTPUT_VARIABLE fuzzed)

@@ -63,7 +63,7 @@ TEST_F(Planted, ARaceBetweenPiecesOfALoopIsFound) {
     on_two_threads([&](Index piece) { buffer.data()[0] = piece; });
     std::exit(0);
   };
-  EXPECT_DEATH(race(), "data race");
+  EXPECT_DEATH(race(), "SUMMARY: ThreadSanitizer: data race [^ ]*planted_test.cpp");
 }
 
 TEST_F(Planted, ValuesPassFromOneLoopToTheNextWithNoReport) {
