@@ -68,13 +68,18 @@ std::optional<Ellipsoid> inertia_ellipsoid(const std::vector<FitCell>& cells,
 template <class Visit>
 void for_each_near_cell(const std::vector<FitCell>& cells, const Polytope& planes,
                         const Visit& visit) {
+  // Most cells are far away, and outside the same two planes as the cell before.
+  std::array<int, 2> barring = {};
   for (const FitCell& cell : cells) {
+    if (barring[0] != barring[1] && planes[barring[0]].distance(cell.centre) > 0 &&
+        planes[barring[1]].distance(cell.centre) > 0) {
+      continue;
+    }
     int outside = -1;
     int count = 0;
     for (int i = 0; i < std::ssize(planes) && count < 2; ++i) {
       if (planes[i].distance(cell.centre) > 0) {
-        outside = i;
-        ++count;
+        outside = barring[count++] = i;
       }
     }
     if (count < 2) {
