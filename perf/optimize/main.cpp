@@ -1,7 +1,7 @@
 // Times the structural solver on the CPU, each time beside its baseline:
 //
 //   build/bench-optimize operators|threads|scaling
-//   OMP_THREAD_LIMIT=1 GLIBC_TUNABLES=glibc.malloc.hugetlb=1 build/bench-optimize cholmod
+//   OMP_THREAD_LIMIT=1 GLIBC_TUNABLES=glibc.malloc.hugetlb=1 build/bench-optimize cholmod[-design]
 //
 // Both settings make CHOLMOD faster: its own OpenMP threads fight OpenBLAS's, and the second gives
 // it huge pages, which Dexel asks for by itself.
@@ -49,6 +49,8 @@ constexpr int kRounds = 3;
 struct Timing {
   double seconds = Box::kFar;
   Response response;
+
+  void keep_faster(const Timing& other) { *this = other.seconds < seconds ? other : *this; }
 };
 
 /// The best of the rounds, each on a new device so that it pays for its memory.
@@ -122,18 +124,16 @@ Timing time_cholmod(const fem::Grid& grid, const std::vector<float>& density, in
   const Index loaded = 2 * grid.at(0, grid.ny, 0) + 1;
   static_cast<double*>(force->x)[loaded] = -1;
   Timing timing;
-  for (int round = 0; round < kRounds; ++round) {
-    cholmod_factor* factor = nullptr;
-    cholmod_dense* displacement = nullptr;
-    timing.seconds = std::min(timing.seconds, seconds_of([&] {
-                                factor = cholmod_analyze_p(matrix, order, nullptr, 0, &common);
-                                cholmod_factorize(matrix, factor, &common);
-                                displacement = cholmod_solve(CHOLMOD_A, factor, force, &common);
-                              }));
-    timing.response.compliance = -static_cast<double*>(displacement->x)[loaded];
-    cholmod_free_dense(&displacement, &common);
-    cholmod_free_factor(&factor, &common);
-  }
+  cholmod_factor* factor = nullptr;
+  cholmod_dense* displacement = nullptr;
+  timing.seconds = seconds_of([&] {
+    factor = cholmod_analyze_p(matrix, order, nullptr, 0, &common);
+    cholmod_factorize(matrix, factor, &common);
+    displacement = cholmod_solve(CHOLMOD_A, factor, force, &common);
+  });
+  timing.response.compliance = -static_cast<double*>(displacement->x)[loaded];
+  cholmod_free_dense(&displacement, &common);
+  cholmod_free_factor(&factor, &common);
   cholmod_free_dense(&force, &common);
   cholmod_free_sparse(&matrix, &common);
   cholmod_finish(&common);
@@ -146,39 +146,48 @@ std::vector<float> density_of(Context& context, const Problem& problem, const Tr
   return download(context.device(), structure.density());
 }
 
-/// The beam's density: solid, and an optimised crisp design.
-std::array<std::vector<float>, 2> beam_densities(Context& context, const Problem& problem) {
+/// A crisp design that is optimised on a coarser grid.
+Tree beam_design(Context& context) {
   Settings settings;
   settings.starts = 1;
   settings.volume_fractions = {0.5};
-  const Tree design = optimize(context, mbb_beam(140, 70), settings)[0].tree;
-  return {density_of(context, problem, Tree::everything()), density_of(context, problem, design)};
+  return optimize(context, mbb_beam(140, 70), settings)[0].tree;
 }
 
-bool against_cholmod(Context& context) {
+bool against_cholmod(Context& context, const Tree& shape) {
   constexpr double kTarget = 20;
   const Problem problem = mbb_beam(1000, 500);
+  const std::vector<float> density = density_of(context, problem, shape);
   std::vector<int> order;
   dissect(problem.grid, {{}, {problem.grid.nx, problem.grid.ny, 0}}, order);
-  bool holds = true;
-  const char* name = "solid";
-  for (const std::vector<float>& density : beam_densities(context, problem)) {
-    const Timing ours = time_solve(problem, density, SolverKind::kMatrixFree);
-    const Timing amd = time_cholmod(problem.grid, density, nullptr);
-    const Timing dissected = time_cholmod(problem.grid, density, order.data());
-    fmt::print(
-        "1000x500 {}: {:.3f} s, {} iterations, J = {:.6f}\n"
-        "  CHOLMOD with AMD: {:.2f} s, J = {:.6f}, {:.1f} times as long (target {})\n"
-        "  CHOLMOD given the grid's nested dissection: {:.2f} s, {:.1f} times as long\n",
-        std::exchange(name, "design"), ours.seconds, ours.response.iterations,
-        ours.response.compliance, amd.seconds, amd.response.compliance, amd.seconds / ours.seconds,
-        kTarget, dissected.seconds, dissected.seconds / ours.seconds);
-    const auto agrees = [&](const Timing& theirs) {
-      return std::abs(ours.response.compliance / theirs.response.compliance - 1) < 1e-6;
-    };
-    holds = holds && amd.seconds >= kTarget * ours.seconds && agrees(amd) && agrees(dissected);
+  // The three take turns, so that a slow spell of a shared machine falls on all of them.
+  Timing ours;
+  Timing amd;
+  Timing dissected;
+  for (int round = 0; round < kRounds; ++round) {
+    ours.keep_faster(time_solve(problem, density, SolverKind::kMatrixFree, 0, 1));
+    amd.keep_faster(time_cholmod(problem.grid, density, nullptr));
+    dissected.keep_faster(time_cholmod(problem.grid, density, order.data()));
   }
-  return holds;
+  fmt::print(
+      "1000x500: {:.3f} s, {} iterations, J = {:.6f}\n"
+      "CHOLMOD with AMD: {:.2f} s, J = {:.6f}, {:.1f} times as long (target {})\n"
+      "CHOLMOD given the grid's nested dissection: {:.2f} s, {:.1f} times as long\n",
+      ours.seconds, ours.response.iterations, ours.response.compliance, amd.seconds,
+      amd.response.compliance, amd.seconds / ours.seconds, kTarget, dissected.seconds,
+      dissected.seconds / ours.seconds);
+  const auto agrees = [&](const Timing& theirs) {
+    return std::abs(ours.response.compliance / theirs.response.compliance - 1) < 1e-6;
+  };
+  return amd.seconds >= kTarget * ours.seconds && agrees(amd) && agrees(dissected);
+}
+
+bool solve_solid(Context& context) {
+  return against_cholmod(context, Tree::everything());
+}
+
+bool solve_design(Context& context) {
+  return against_cholmod(context, beam_design(context));
 }
 
 double time_density_iteration(int side, int threads) {
@@ -199,7 +208,7 @@ double time_density_iteration(int side, int threads) {
 bool compare_threads(Context& context) {
   constexpr double kTarget = 1.7;
   const Problem beam = mbb_beam(1000, 500);
-  const std::vector<float> design = beam_densities(context, beam)[1];
+  const std::vector<float> design = density_of(context, beam, beam_design(context));
   const std::map<std::string, std::function<double(int)>> workloads = {
       {"1000x500 design, a solve",
        [&](int threads) {
@@ -263,12 +272,13 @@ bool measure_scaling(Context& context) {
 int main(int count, char** arguments) {
   using namespace dexel;
   const std::map<std::string, bool (*)(Context&)> benchmarks = {
-      {"cholmod", optimize::against_cholmod},
+      {"cholmod", optimize::solve_solid},
+      {"cholmod-design", optimize::solve_design},
       {"operators", optimize::compare_operators},
       {"threads", optimize::compare_threads},
       {"scaling", optimize::measure_scaling}};
   if (count != 2 || !benchmarks.contains(arguments[1])) {
-    fmt::print(stderr, "usage: bench-optimize cholmod|operators|threads|scaling\n");
+    fmt::print(stderr, "usage: bench-optimize cholmod|cholmod-design|operators|threads|scaling\n");
     return 2;
   }
   const auto device = open_device({.kind = DeviceKind::kCpu});
