@@ -15,7 +15,7 @@ Passes passes_over(const Grid& grid, int count) {
   return {.items = grid.stride() / kPack<T>,
           .count = count,
           .reach = reach,
-          .grain = max<Index>(D == 2 ? 512 : 96, reach),
+          .grain = max<Index>((D == 2 ? 4096 : 768) / kPack<T>, reach),
           .wave = D == 2 && count > 1 ? max<Index>(reach, 128) : 0};
 }
 
