@@ -87,32 +87,35 @@ constexpr std::string_view kMeshableImports = R"(from OCP.BRep import BRep_Tool
 from OCP.BRepTools import BRepTools
 )";
 
-// A line of contact is an edge inside a face, and a point of contact is a vertex that a face's
-// border passes twice. If rounding makes either cross the border, the mesher skips that face.
+// The mesher skips a face if chords of its edges cross. That can happen at a line of contact, which
+// is an edge inside a face, if rounding puts its end past the border; and at the sharp tip between
+// tangent edges, unless both have a vertex at the same distance from it.
 constexpr std::string_view kMeshableHelper = R"(
 
 def meshable(result):
-    """Where faces only touch, CadQuery can leave one out of an STL. This avoids that."""
+    """Where faces or edges are tangent, CadQuery can leave a face out of an STL. This avoids that."""
 
-    def meshes(shape, tolerance):
-        trial = shape.copy()
-        trial.mesh(tolerance)
-        return all(BRep_Tool.Triangulation_s(f.wrapped, cq.Location().wrapped) for f in trial.Faces())
+    def unmeshed(shape):
+        failed = set()
+        for tolerance in (0.1, 1e-3):
+            trial = shape.copy()
+            trial.mesh(tolerance)
+            meshes = [BRep_Tool.Triangulation_s(face.wrapped, cq.Location().wrapped) for face in trial.Faces()]
+            failed |= {index for index, mesh in enumerate(meshes) if mesh is None}
+        return [shape.Faces()[index] for index in sorted(failed)]
 
-    solid, arcs = result.val().copy(), []
+    solid = result.val().copy()
     BRepTools.RemoveInternals_s(solid.wrapped, True)
-    for face in solid.Faces():
-        edges_at = {}
-        for edge in face.Edges() if face.geomType() == "PLANE" else []:
-            for end in (0, -1):
-                edges_at.setdefault(edge.Vertices()[end], []).append(edge)
-        for vertex, edges in edges_at.items():
-            if len(edges) > 2:  # The border passes here twice, so the tips become faces of their own.
-                radius = min(edge.Length() for edge in edges) / 200
+    flat = [face for face in unmeshed(solid) if face.geomType() == "PLANE"]
+    for share in (0.005, 0.9, 0.2) if flat else ():  # Make the sharp tips faces of their own.
+        arcs = []
+        for face in flat:
+            for vertex in face.Vertices():
+                radius = share * min(edge.Length() for edge in vertex.ancestors(face, "Edge"))
                 arcs += cq.Edge.makeCircle(radius, vertex.Center(), face.normalAt()).intersect(face).Edges()
-    if arcs and not (meshes(solid, 0.1) and meshes(solid, 1e-3)):
-        parted = solid.split(*arcs)
-        solid = parted if parted.isValid() and meshes(parted, 0.1) else solid
+        parted = solid.split(*arcs) if arcs else solid
+        if parted.isValid() and not unmeshed(parted):
+            return cq.Workplane(obj=parted)
     return cq.Workplane(obj=solid) if solid.isValid() else result
 )";
 
