@@ -50,16 +50,23 @@ void summarize(Device& device, Span<const Word> words, Span<Word> summaries) {
   for_each_warp(device, "summarize occupancy", summaries.size(), mark_tiles, 32);
 }
 
-void combine(Device& device, SetOperation operation, Span<const Word> first,
-             Span<const Word> second, Span<Word> result) {
-  const auto apply = [=] DEXEL_DEVICE(Index i) {
-    const Word a = first[i];
-    const Word b = second[i];
-    result[i] = operation == SetOperation::kUnion
-                    ? a | b
-                    : a & (operation == SetOperation::kDifference ? ~b : b);
+// A step needs only the same words of earlier steps, so a warp takes a stretch through them all.
+void combine(Device& device, Span<const Combination> steps, Index words) {
+  constexpr int kStretch = kWarp == 1 ? kBlockWords / 4 : kTileWords;
+  const auto apply = [=] DEXEL_DEVICE(Index stretch) {
+    for (Index k = 0; k < steps.size(); ++k) {
+      const Combination step = steps[k];
+      const Word inverts = step.operation == SetOperation::kDifference ? ~Word{0} : 0;
+      const Word unites = step.operation == SetOperation::kUnion ? ~Word{0} : 0;
+      for (Index i = stretch * kStretch + lane(); i < (stretch + 1) * kStretch; i += kWarp) {
+        const Word a = step.first[i];
+        const Word b = step.second[i] ^ inverts;
+        step.result[i] = (a & b) | ((a | b) & unites);
+      }
+    }
   };
-  for_each(device, "combine occupancy", result.size(), apply, 1 << 16);
+  for_each_warp(device, "combine occupancy", words / kStretch, apply,
+                1 + (1 << 17) / (kStretch * steps.size() + 1));
 }
 
 // A warp takes one block of one tool, and reads only the tiles that the tool uses. Neighbouring

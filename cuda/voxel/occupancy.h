@@ -45,6 +45,14 @@ struct ToolCounts {
 
 enum class SetOperation : std::uint8_t { kUnion, kDifference, kIntersection };
 
+/// Of whole sets on the device. `result` may be either operand.
+struct Combination {
+  const Word* first;
+  const Word* second;
+  Word* result;
+  SetOperation operation;
+};
+
 /// Writes the words of the window's rays. A cell is 2^depth_shift depths long, and is set if its
 /// centre is solid.
 DEXEL_KERNEL(pack_rays, void(Device& device, raster::SurfaceView surfaces, Layout layout,
@@ -53,9 +61,8 @@ DEXEL_KERNEL(pack_rays, void(Device& device, raster::SurfaceView surfaces, Layou
 /// One summary for each block of `words`.
 DEXEL_KERNEL(summarize, void(Device& device, Span<const Word> words, Span<Word> summaries));
 
-/// `result` may be either operand.
-DEXEL_KERNEL(combine, void(Device& device, SetOperation operation, Span<const Word> first,
-                           Span<const Word> second, Span<Word> result));
+/// Does the steps in turn, in one launch, on sets of so many words.
+DEXEL_KERNEL(combine, void(Device& device, Span<const Combination> steps, Index words));
 
 /// Counts, in one launch, each of the sets that lie one after another in `tools`, and then
 /// `current` and `target` themselves. Adds to `counts`, which has room for those two more.

@@ -39,11 +39,13 @@ Affine pose_of(const cad::FaceGraph& graph) {
 
 /// Empty for a face whose loops do not close. A design that uses it then fails at its replay, which
 /// costs that design and not the search.
-Solid solid_of(const cad::Sequence& one_extrude) {
+cad::Feature only_feature(const cad::Sequence& one_extrude) {
   try {
-    return cad::tool_solid(cad::feature_of(one_extrude, 0));
+    return cad::feature_of(one_extrude, 0);
   } catch (const InputError&) {
-    return {};
+    cad::Feature nothing;
+    nothing.sweeps.resize(1);
+    return nothing;
   }
 }
 
@@ -114,17 +116,17 @@ void Environment::voxelize_tools(const std::vector<Actions>& designs) {
     tool_batches_.clear();
   }
   std::vector<cad::VoxelSet*> slots;
-  std::vector<Solid> solids;
+  std::vector<cad::Feature> features;
   for (const Actions& design : designs) {
     for (const cad::FaceExtrusion& action : design) {
       if (const auto [place, is_new] = tools_.try_emplace(tool_of(action)); is_new) {
         slots.push_back(&place->second);
-        solids.push_back(transformed(solid_of(sequence_of({action})), to_pose_));
+        features.push_back(only_feature(sequence_of({action})));
       }
     }
   }
-  if (!solids.empty()) {
-    const cad::VoxelSets& batch = tool_batches_.emplace_back(device_, *grid_, solids);
+  if (!features.empty()) {
+    const cad::VoxelSets& batch = tool_batches_.emplace_back(device_, *grid_, features, to_pose_);
     for (Index i = 0; i < batch.size(); ++i) {
       *slots[i] = batch[i];
     }
@@ -139,6 +141,7 @@ std::vector<cad::CellOverlap> Environment::score(const std::vector<Actions>& des
   const cad::VoxelSet target = (*fixed_sets_)[0];
   const cad::VoxelSet nothing = (*fixed_sets_)[1];
   cad::VoxelSets built(device_, *grid_, std::ssize(designs));
+  std::vector<cad::VoxelSets::Assignment> steps;
   for (Index slot = 0; slot < built.size(); ++slot) {
     const Actions& design = designs[slot];
     // A design often continues an earlier one of the batch.
@@ -147,10 +150,11 @@ std::vector<cad::CellOverlap> Environment::score(const std::vector<Actions>& des
         std::find(designs.begin(), earlier, Actions(design.begin(), design.end() - 1));
     cad::VoxelSet current = parent != earlier ? built[parent - designs.begin()] : nothing;
     for (size_t i = parent != earlier ? design.size() - 1 : 0; i < design.size(); ++i) {
-      built.assign(slot, current, design[i].operation, tools_.at(tool_of(design[i])));
+      steps.push_back({slot, current, design[i].operation, tools_.at(tool_of(design[i]))});
       current = built[slot];
     }
   }
+  built.assign(steps);
   std::vector<cad::CellOverlap> overlaps;
   for (const cad::ToolScore& joined : built.score(nothing, target)) {
     overlaps.push_back(joined.join);

@@ -4,12 +4,107 @@
 
 #include <bit>
 
+#include "cuda/voxel/prisms.h"
 #include "host/cast/caster.h"
 #include "host/cast/measure.h"
 #include "host/cast/regions.h"
 #include "host/geometry/extrude.h"
 
 namespace dexel::cad {
+namespace {
+
+const Sweep& straight_sweep(const Feature& feature) {
+  if (feature.sweeps.size() > 1 || feature.sweeps.front().taper != 0) {
+    throw InputError(feature.label + " is tapered; tessellate its replay instead");
+  }
+  return feature.sweeps.front();
+}
+
+/// Its base is z = 0.
+Affine prism_frame(const Feature& feature) {
+  const Sweep& sweep = straight_sweep(feature);
+  const Frame& frame = feature.frame;
+  return Affine::frame(
+      frame.x_axis, frame.y_axis, frame.z_axis,
+      frame.to_world({0, 0}, feature.start_offset_mm + std::min(sweep.near, sweep.far)));
+}
+
+Outline corners_of(const Loop& loop) {
+  Outline outline;
+  for (const Curve& curve : loop.curves) {
+    const std::vector<Vec2> points = polyline(curve, 6);
+    outline.insert(outline.end(), points.begin(), points.end() - 1);
+  }
+  return outline;
+}
+
+/// `corners` are (across, along).
+void add_chords(const Outline& corners, voxel::Prism& prism, std::vector<voxel::Chord>& chords) {
+  for (size_t i = 0; i < corners.size(); ++i) {
+    const auto [from, to] =
+        std::ranges::minmax({corners[i], corners[(i + 1) % corners.size()]}, {}, &Vec2::x);
+    const auto low = static_cast<float>(from.x);
+    const auto high = static_cast<float>(to.x);
+    if (low < high) {
+      chords.push_back({low, high, static_cast<float>(from.y),
+                        static_cast<float>((to.y - from.y) / (high - low))});
+      prism.low = std::min(prism.low, low);
+      prism.high = std::max(prism.high, high);
+    }
+  }
+  prism.last_chord = static_cast<int>(chords.size());
+}
+
+voxel::Prism prism_of(const Feature& feature, const Affine& from_cells,
+                      std::vector<voxel::Chord>& chords) {
+  const Affine to_sketch = prism_frame(feature).inverse() * from_cells;
+  // Everything is measured from the grid's first cell, so that floats suffice far from the origin.
+  const Vec3 origin = to_sketch({0, 0, 0});
+  const Vec3 per_x = to_sketch({1, 0, 0}) - origin;
+  const Vec3 per_y = to_sketch({0, 1, 0}) - origin;
+  const Vec3 ray = to_sketch({0, 0, 1}) - origin;
+  // Rays that run exactly along the walls or the caps are tilted by this much in each cell.
+  const double least = 1e-7 * length(ray);
+  const double advance = std::hypot(ray.x, ray.y);
+  const Vec3 along = advance > least ? Vec3{ray.x, ray.y, 0} / advance : Vec3{1, 0, 0};
+  const Vec3 across{-along.y, along.x, 0};
+  const double rise = std::abs(ray.z) > least ? ray.z : least;
+  const double height = std::abs(feature.sweeps.front().far - feature.sweeps.front().near);
+  const auto function = [&](Vec3 gradient, double at_origin) {
+    return voxel::RayFunction{static_cast<float>(dot(gradient, per_x)),
+                              static_cast<float>(dot(gradient, per_y)),
+                              static_cast<float>(at_origin)};
+  };
+  const int first = static_cast<int>(chords.size());
+  voxel::Prism prism{function(across, 0),
+                     function(along, 0),
+                     static_cast<float>(1 / std::max(advance, least)),
+                     function({0, 0, -1 / rise}, ((rise > 0 ? 0 : height) - origin.z) / rise),
+                     static_cast<float>(height / std::abs(rise)),
+                     HUGE_VALF,
+                     -HUGE_VALF,
+                     first,
+                     first};
+  for (const Profile& profile : feature.profiles) {
+    for (const Loop& loop : profile.loops) {
+      Outline corners = corners_of(loop);
+      for (Vec2& corner : corners) {
+        const Vec3 from = Vec3{corner.x, corner.y, 0} - origin;
+        corner = {dot(from, across), dot(from, along)};
+      }
+      add_chords(corners, prism, chords);
+    }
+  }
+  return prism;
+}
+
+voxel::SetOperation on_sets(BodyOperation operation) {
+  return operation == BodyOperation::kCut         ? voxel::SetOperation::kDifference
+         : operation == BodyOperation::kIntersect ? voxel::SetOperation::kIntersection
+                                                  : voxel::SetOperation::kUnion;
+}
+
+}  // namespace
 
 VoxelGrid::VoxelGrid(const Box& box, int cells) : layout_{cells} {
   const Vec3 size = box.size();
@@ -54,6 +149,24 @@ VoxelSets::VoxelSets(Device& device, const VoxelGrid& grid, const std::vector<So
   voxel::summarize(device, words_, summaries_);
 }
 
+VoxelSets::VoxelSets(Device& device, const VoxelGrid& grid, const std::vector<Feature>& tools,
+                     const Affine& placement)
+    : device_(device),
+      grid_(grid),
+      count_(std::ssize(tools)),
+      words_(device, count_ * grid.layout().words()),
+      summaries_(device, count_ * grid.layout().blocks()) {
+  const Affine from_cells = (grid.to_cells() * placement).inverse();
+  std::vector<voxel::Prism> prisms;
+  std::vector<voxel::Chord> chords;
+  prisms.reserve(tools.size());
+  for (const Feature& tool : tools) {
+    prisms.push_back(prism_of(tool, from_cells, chords));
+  }
+  voxel::fill_prisms(device, upload(device, prisms), upload(device, chords), grid.layout(), words_,
+                     summaries_);
+}
+
 VoxelSet VoxelSets::operator[](Index slot) const {
   return words_.span().subspan(slot * grid_.layout().words(), grid_.layout().words());
 }
@@ -89,13 +202,25 @@ void VoxelSets::voxelize(Index slot, const Solid& solid, bool alone) {
 }
 
 void VoxelSets::assign(Index slot, VoxelSet current, BodyOperation operation, VoxelSet tool) {
-  const voxel::SetOperation on_sets =
-      operation == BodyOperation::kCut         ? voxel::SetOperation::kDifference
-      : operation == BodyOperation::kIntersect ? voxel::SetOperation::kIntersection
-                                               : voxel::SetOperation::kUnion;
+  assign({{slot, current, operation, tool}});
+}
+
+void VoxelSets::assign(const std::vector<Assignment>& assignments) {
+  if (assignments.empty()) {
+    return;
+  }
+  std::vector<voxel::Combination> steps;
+  steps.reserve(assignments.size());
+  for (const auto& [slot, current, operation, tool] : assignments) {
+    steps.push_back({current.data(), tool.data(), words_of(slot).data(), on_sets(operation)});
+  }
+  const Index words = grid_.layout().words();
   const Index blocks = grid_.layout().blocks();
-  voxel::combine(device_, on_sets, current, tool, words_of(slot));
-  voxel::summarize(device_, words_of(slot), summaries_.span().subspan(slot * blocks, blocks));
+  const auto [first, last] = std::ranges::minmax(assignments, {}, &Assignment::slot);
+  const Index slots = last.slot - first.slot + 1;
+  voxel::combine(device_, upload(device_, steps), words);
+  voxel::summarize(device_, words_.span().subspan(first.slot * words, slots * words),
+                   summaries_.span().subspan(first.slot * blocks, slots * blocks));
 }
 
 std::vector<ToolScore> VoxelSets::score(VoxelSet current, VoxelSet target) const {
@@ -132,28 +257,18 @@ CellOverlap voxel_overlap(Device& device, const Solid& first, const Solid& secon
 }
 
 Solid tool_solid(const Feature& feature) {
-  const Sweep& sweep = feature.sweeps.front();
-  if (feature.sweeps.size() > 1 || sweep.taper != 0) {
-    throw InputError(feature.label + " is tapered; tessellate its replay instead");
-  }
-  const Frame& frame = feature.frame;
-  const Vec3 base =
-      frame.to_world({0, 0}, feature.start_offset_mm + std::min(sweep.near, sweep.far));
+  const Sweep& sweep = straight_sweep(feature);
   Solid solid;
   std::vector<NodeId> prisms;
   for (const Profile& profile : feature.profiles) {
     dexel::Shape region;
     for (const Loop& loop : profile.loops) {
-      Outline& outline = region.outlines.emplace_back();
-      for (const Curve& curve : loop.curves) {
-        const std::vector<Vec2> points = polyline(curve, 6);
-        outline.insert(outline.end(), points.begin(), points.end() - 1);
-      }
+      region.outlines.push_back(corners_of(loop));
     }
     const LinearExtrusion extrusion{.travel = {0, 0, std::abs(sweep.far - sweep.near)}};
     prisms.push_back(
         solid.add(Primitive{std::make_shared<const Mesh>(linear_extrude(region, extrusion)),
-                            Affine::frame(frame.x_axis, frame.y_axis, frame.z_axis, base),
+                            prism_frame(feature),
                             {}}));
   }
   solid.add(Operation::kUnion, std::move(prisms));

@@ -63,12 +63,25 @@ class VoxelSets {
   VoxelSets(Device& device, const VoxelGrid& grid, Index count);
   /// One for each solid. What lies outside the grid is not counted.
   VoxelSets(Device& device, const VoxelGrid& grid, const std::vector<Solid>& solids);
+  /// One for each feature's own solid, moved by `placement`, all in one launch. A feature's
+  /// profiles must not overlap. A taper is an InputError.
+  VoxelSets(Device& device, const VoxelGrid& grid, const std::vector<Feature>& tools,
+            const Affine& placement);
 
   Index size() const { return count_; }
   VoxelSet operator[](Index slot) const;
 
   /// Stores `current` combined with `tool`. Either may be the slot itself.
   void assign(Index slot, VoxelSet current, BodyOperation operation, VoxelSet tool);
+
+  struct Assignment {
+    Index slot = 0;
+    VoxelSet current;
+    BodyOperation operation = BodyOperation::kJoin;
+    VoxelSet tool;
+  };
+  /// Each in turn, in two launches for all.
+  void assign(const std::vector<Assignment>& assignments);
 
   /// Takes every set here as a tool for `current`. One launch, and one wait.
   std::vector<ToolScore> score(VoxelSet current, VoxelSet target) const;

@@ -153,9 +153,7 @@ Times time_design(Device& device, Modeler& modeler, const Design& design,
   std::optional<VoxelSets> sets;
   Times times;
   times.voxelize = seconds_of([&] {
-                     std::vector<Solid> solids;
-                     std::ranges::transform(tools, std::back_inserter(solids), tool_solid);
-                     sets.emplace(device, grid, solids);
+                     sets.emplace(device, grid, tools, Affine{});
                      device.wait();
                    }) /
                    candidates;
@@ -205,7 +203,7 @@ void measure_speed(Device& device, Modeler& modeler, const std::vector<Design>& 
       ratios.size(), candidates, device.name());
   fmt::print("  OpenCASCADE: {:.0f} to apply it, {:.0f} to intersect with the target\n",
              sum.apply * microseconds, sum.intersect * microseconds);
-  fmt::print("  voxels:      {:.2f} to score it, {:.0f} to voxelise it once\n",
+  fmt::print("  voxels:      {:.2f} to score it, {:.1f} to voxelise it once\n",
              sum.score * microseconds, sum.voxelize * microseconds);
   fmt::print("Scoring is {:.0f} times as fast (median design {:.0f}, least {:.0f}).\n",
              (sum.apply + sum.intersect) / sum.score, ratios[ratios.size() / 2], ratios.front());

@@ -27,5 +27,24 @@ TEST(VoxelEmulated, EqualsTheCpuBitForBitAndScoresInOneCoalescedLaunch) {
   EXPECT_GE(kernel.active_share(), 0.9);
 }
 
+TEST(VoxelEmulated, ExtrudesAreVoxelisedAndCombinedInThreeFullLaunches) {
+  const VoxelGrid grid({{0, 0, 0}, {10, 10, 10}}, 64);
+  const auto chain = [&](Device& device) {
+    VoxelSets sets(device, grid, random_tools(grid, 5), {});
+    sets.assign({{1, sets[0], BodyOperation::kJoin, sets[1]},
+                 {2, sets[1], BodyOperation::kCut, sets[2]},
+                 {3, sets[2], BodyOperation::kIntersect, sets[3]}});
+    return download(device, sets[3]);
+  };
+  emulator::reset_counts();
+  EXPECT_TRUE(chain(testing::device()) == chain(testing::cpu_device()));
+  const emulator::Counts counts = emulator::counts();
+  EXPECT_EQ(counts.launches, 3U);
+  for (const char* name : {"voxelise extrudes", "combine occupancy", "summarize occupancy"}) {
+    EXPECT_GE(counts.kernels.at(name).active_share(), 0.9) << name;
+    EXPECT_GE(counts.kernels.at(name).coalescing(), 0.5) << name;
+  }
+}
+
 }  // namespace
 }  // namespace dexel::cad

@@ -63,6 +63,22 @@ TEST(VoxelKernel, ScoresEqualThoseOfTheCombinedSetsCountedOneByOne) {
   EXPECT_LT(scores[2].cut.shared, scores[3].cut.shared);
 }
 
+TEST(VoxelKernel, ExtrudesGiveTheCellsThatCastingRaysAtTheirMeshesDoes) {
+  const Vec3 far{4e4, -7e4, 2e4};
+  for (const int cells : {21, 70}) {
+    const VoxelGrid grid({far, far + kRoom.max}, cells);
+    const std::vector<Feature> tools = random_tools(grid, 6);
+    const VoxelSets direct(device(), grid, tools, {});
+    const std::vector<ToolScore> scores = direct.score(direct[0], direct[0]);
+    for (Index i = 0; i < direct.size(); ++i) {
+      const VoxelSets cast(testing::cpu_device(), grid, {tool_solid(tools[i])});
+      const std::vector<voxel::Word> words = download(device(), direct[i]);
+      EXPECT_GT(counted(words, download(testing::cpu_device(), cast[0])).iou(), 0.997) << i;
+      EXPECT_EQ(scores[i].join.either, counted(words, download(device(), direct[0])).either) << i;
+    }
+  }
+}
+
 TEST(Voxel, ThinUprightWallsAreMeasuredWithoutBias) {
   // Each wall is 1.3 cells thick, where an upright lattice would see one cell or two.
   Solid angle;
