@@ -23,6 +23,28 @@ DEXEL_DEVICE float small_exp(float value) {
   return value < -30 ? 0 : expf(value);
 }
 
+/// So many columns are summed in registers at once: one a GPU thread, or a few vectors on the CPU.
+constexpr int kStrip = 32;
+
+template <int kColumns>
+DEXEL_DEVICE void gather_strip(SparseRows matrix, Index row, int width, const float* in,
+                               float* out) {
+  float sums[kColumns];
+  for (int j = 0; j < kColumns; ++j) {
+    sums[j] = out[row * width + j];
+  }
+  for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+    const float weight = matrix.weights[k];
+    const float* from = in + Index{matrix.columns[k]} * width;
+    for (int j = 0; j < kColumns; ++j) {
+      sums[j] += weight * from[j];
+    }
+  }
+  for (int j = 0; j < kColumns; ++j) {
+    out[row * width + j] = sums[j];
+  }
+}
+
 /// log(sum(exp)) of a group's logits that have at least the mark `least`. A whole warp calls it.
 DEXEL_DEVICE float log_mass(Choices choices, Span<const float> logits, Index group, Mark least) {
   const int first = choices.starts[group] + lane();
@@ -55,16 +77,15 @@ void add(Device& device, Span<const float> first, Span<const float> second, Span
   for_each(device, "add", result.size(), apply, kNumbersGrain);
 }
 
-void relu(Device& device, Span<const float> in, Span<float> out) {
-  const auto apply = [=] DEXEL_DEVICE(Index i) { out[i] = dexel::max(in[i], 0.0F); };
-  for_each(device, "relu", out.size(), apply, kNumbersGrain);
+void relu(Device& device, Span<float> values) {
+  const auto apply = [=] DEXEL_DEVICE(Index i) { values[i] = dexel::max(values[i], 0.0F); };
+  for_each(device, "relu", values.size(), apply, kNumbersGrain);
 }
 
-void relu_backward(Device& device, Span<const float> out, Span<const float> d_out,
-                   Span<float> d_in) {
+void relu_backward(Device& device, Span<const float> out, Span<float> gradient) {
   const auto apply = [=] DEXEL_DEVICE(Index i) {
-    const float passed = d_out[i];
-    d_in[i] += out[i] > 0 ? passed : 0;
+    const float passed = gradient[i];
+    gradient[i] = out[i] > 0 ? passed : 0;
   };
   for_each(device, "relu backward", out.size(), apply, kNumbersGrain);
 }
@@ -73,11 +94,13 @@ void relu_backward(Device& device, Span<const float> out, Span<const float> d_ou
 void propagate(Device& device, SparseRows matrix, int width, Span<const float> in,
                Span<float> out) {
   const auto gather = [=] DEXEL_DEVICE(Index row) {
-    for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
-      const float weight = matrix.weights[k];
-      const Index from = Index{matrix.columns[k]} * width;
-      for (int j = lane(); j < width; j += kWarp) {
-        out[row * width + j] += weight * in[from + j];
+    for (int first = lane(); first < width; first += kStrip) {
+      if (first + kStrip - kWarp < width) {
+        gather_strip<kStrip / kWarp>(matrix, row, width, in.data() + first, out.data() + first);
+      } else {
+        for (int j = first; j < width; j += kWarp) {
+          gather_strip<1>(matrix, row, width, in.data() + j, out.data() + j);
+        }
       }
     }
   };

@@ -48,9 +48,9 @@ DEXEL_KERNEL(repeat_row, void(Device& device, Span<const float> row, Span<float>
 DEXEL_KERNEL(add, void(Device& device, Span<const float> first, Span<const float> second,
                        Span<float> result));
 
-DEXEL_KERNEL(relu, void(Device& device, Span<const float> in, Span<float> out));
-DEXEL_KERNEL(relu_backward, void(Device& device, Span<const float> out, Span<const float> d_out,
-                                 Span<float> d_in));
+/// Both work in place.
+DEXEL_KERNEL(relu, void(Device& device, Span<float> values));
+DEXEL_KERNEL(relu_backward, void(Device& device, Span<const float> out, Span<float> gradient));
 
 /// out += matrix in. With the right matrix it passes messages, pools or gathers.
 DEXEL_KERNEL(propagate, void(Device& device, SparseRows matrix, int width, Span<const float> in,

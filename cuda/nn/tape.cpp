@@ -80,14 +80,13 @@ Tensor& Tape::linear(const Dense& layer, Tensor& in) {
 }
 
 Tensor& Tape::relu(Tensor& in) {
-  Tensor& out = output(in.rows, in.width);
-  nn::relu(device_, in.values, out.values);
-  backward_steps_.emplace_back([this, &in, &out] {
+  nn::relu(device_, in.values);
+  backward_steps_.emplace_back([this, &in] {
     if (!in.gradient.empty()) {
-      relu_backward(device_, out.values, out.gradient, in.gradient);
+      relu_backward(device_, in.values, in.gradient);
     }
   });
-  return out;
+  return in;
 }
 
 Tensor& Tape::add(Tensor& first, Tensor& second) {
@@ -106,13 +105,17 @@ Tensor& Tape::add(Tensor& first, Tensor& second) {
 Tensor& Tape::propagate(const SparsePair& matrix, Tensor& in) {
   Tensor& out = output(static_cast<int>(matrix.forward.starts.size()) - 1, in.width);
   clear(device_, out.values.span());
-  nn::propagate(device_, matrix.forward, in.width, in.values, out.values);
-  backward_steps_.emplace_back([this, matrix, &in, &out] {
+  return propagate(matrix, in, out);
+}
+
+Tensor& Tape::propagate(const SparsePair& matrix, Tensor& in, Tensor& onto) {
+  nn::propagate(device_, matrix.forward, in.width, in.values, onto.values);
+  backward_steps_.emplace_back([this, matrix, &in, &onto] {
     if (!in.gradient.empty()) {
-      nn::propagate(device_, matrix.transposed, in.width, out.gradient, in.gradient);
+      nn::propagate(device_, matrix.transposed, in.width, onto.gradient, in.gradient);
     }
   });
-  return out;
+  return onto;
 }
 
 Tensor& Tape::attend(const SparsePair& graph, Tensor& scores, Tensor& in) {

@@ -53,9 +53,12 @@ class Tape {
   SparsePair sparse(const SparseMatrix& matrix, int columns);
 
   Tensor& linear(const Dense& layer, Tensor& in);
+  /// In place, so `in` must feed nothing else.
   Tensor& relu(Tensor& in);
   Tensor& add(Tensor& first, Tensor& second);
   Tensor& propagate(const SparsePair& matrix, Tensor& in);
+  /// Adds the product to `onto`, which must feed nothing else and not come from `relu`.
+  Tensor& propagate(const SparsePair& matrix, Tensor& in, Tensor& onto);
   /// Graph attention. `scores` has 2 kHeads columns: see `attention_shares`.
   Tensor& attend(const SparsePair& graph, Tensor& scores, Tensor& in);
 

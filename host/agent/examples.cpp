@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "host/agent/observer.h"
 #include "host/agent/weights.h"
 #include "host/brep/modeler_pool.h"
@@ -147,18 +149,27 @@ ExampleSet load_examples(Context& context, const std::vector<fs::path>& folders,
   if (std::error_code error; !cache.empty() && (fs::create_directories(cache, error), error)) {
     fail_to_write(cache, error.value());
   }
-  // The designs are prepared side by side, and only one thread at a time may drive a GPU.
+  // The designs are converted side by side, and only one thread at a time may drive a GPU. So on
+  // one, the probes' kernel runs afterwards, and the CPU checks the few Booleans that are needed.
   const std::unique_ptr<Device> cpu =
       context.device().is_cuda() ? open_device({DeviceKind::kCpu, context.device().threads()})
                                  : nullptr;
   Device& host = cpu ? *cpu : context.device();
   std::vector<std::vector<Observation>> by_design(files.size());
-  cad::for_each_with_modeler(
-      context, "prepare", std::ssize(files), kConversionSeconds,
-      [&](cad::Modeler& modeler, Index i) {
-        by_design[i] = examples_of(
-            host, load_demonstration(context, host, modeler, files[i], with_grids, cache));
-      });
+  std::vector<Demonstration> waiting(cpu ? files.size() : 0);
+  cad::for_each_with_modeler(context, "prepare", std::ssize(files), kConversionSeconds,
+                             [&](cad::Modeler& modeler, Index i) {
+                               Demonstration design = load_demonstration(
+                                   context, host, modeler, files[i], with_grids, cache);
+                               if (cpu) {
+                                 waiting[i] = std::move(design);
+                               } else {
+                                 by_design[i] = examples_of(host, design);
+                               }
+                             });
+  for (size_t i = 0; i < waiting.size(); ++i) {
+    by_design[i] = examples_of(context.device(), std::exchange(waiting[i], {}));
+  }
   ExampleSet set;
   for (std::vector<Observation>& examples : by_design) {
     ++(examples.empty() ? set.left_out : set.designs);

@@ -118,8 +118,8 @@ nn::Tensor& Network::encode(nn::Tape& tape, std::span<const Observation* const> 
   // A layer on [node, whole graph] is the sum of one on each.
   nn::Tensor& whole =
       tape.linear(pooled_, tape.propagate(tape.sparse(mean, spread.rows()), *nodes));
-  nn::Tensor& context = tape.propagate(tape.sparse(spread, mean.rows()), whole);
-  return tape.relu(tape.add(tape.linear(own_, *nodes), context));
+  nn::Tensor& own = tape.linear(own_, *nodes);
+  return tape.relu(tape.propagate(tape.sparse(spread, mean.rows()), whole, own));
 }
 
 nn::Tensor* Network::choose_ends(nn::Tape& tape, std::span<const Observation* const> batch,
@@ -143,17 +143,19 @@ nn::Tensor* Network::choose_ends(nn::Tape& tape, std::span<const Observation* co
   if (pairs.empty()) {
     return nullptr;
   }
-  nn::Tensor& start = tape.propagate(tape.sparse(starts, first), tape.linear(from_start_, nodes));
-  nn::Tensor& end = tape.propagate(tape.sparse(ends, first), tape.linear(from_end_, nodes));
-  nn::Tensor& pair = tape.linear(from_pair_, tape.input(pairs, kPairFeatures));
-  nn::Tensor& joined = tape.relu(tape.add(tape.add(start, end), pair));
-  return &tape.linear(end_out_, tape.relu(tape.linear(end_hidden_, joined)));
+  nn::Tensor& joined = tape.linear(from_pair_, tape.input(pairs, kPairFeatures));
+  tape.propagate(tape.sparse(starts, first), tape.linear(from_start_, nodes), joined);
+  tape.propagate(tape.sparse(ends, first), tape.linear(from_end_, nodes), joined);
+  return &tape.linear(end_out_, tape.relu(tape.linear(end_hidden_, tape.relu(joined))));
+}
+
+nn::Tensor& Network::choose_starts(nn::Tape& tape, nn::Tensor& nodes) const {
+  return tape.linear(start_out_, tape.relu(tape.linear(start_hidden_, nodes)));
 }
 
 Logits Network::forward(nn::Tape& tape, std::span<const Observation* const> batch) const {
   nn::Tensor& nodes = encode(tape, batch);
-  return {&tape.linear(start_out_, tape.relu(tape.linear(start_hidden_, nodes))),
-          choose_ends(tape, batch, nodes)};
+  return {&choose_starts(tape, nodes), choose_ends(tape, batch, nodes)};
 }
 
 void Network::learn(nn::Tape& tape, std::span<const Observation* const> batch,

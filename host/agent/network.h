@@ -35,6 +35,12 @@ class Network {
 
   Logits forward(nn::Tape& tape, std::span<const Observation* const> batch) const;
 
+  /// The parts of `forward`: the faces' encoding, and the two heads that read it.
+  nn::Tensor& encode(nn::Tape& tape, std::span<const Observation* const> batch) const;
+  nn::Tensor& choose_starts(nn::Tape& tape, nn::Tensor& nodes) const;
+  nn::Tensor* choose_ends(nn::Tape& tape, std::span<const Observation* const> batch,
+                          nn::Tensor& nodes) const;
+
   /// Adds to total[0] the batch's mean of -log p(a right action), and its gradient to the tape's.
   void learn(nn::Tape& tape, std::span<const Observation* const> batch, Span<double> total) const;
 
@@ -47,9 +53,6 @@ class Network {
   nn::Dense add_layer(int inputs, int outputs);
   nn::Tensor& pass_messages(nn::Tape& tape, const MessageLayer& layer, const nn::SparsePair& graph,
                             nn::Tensor& nodes) const;
-  nn::Tensor& encode(nn::Tape& tape, std::span<const Observation* const> batch) const;
-  nn::Tensor* choose_ends(nn::Tape& tape, std::span<const Observation* const> batch,
-                          nn::Tensor& nodes) const;
 
   Architecture architecture_;
   std::vector<nn::Dense> layers_;

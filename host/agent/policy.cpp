@@ -56,22 +56,33 @@ Policy::Policy(Device& device, const std::optional<Weights>& weights) : blas_(de
   }
 }
 
-std::vector<float> Policy::run(const Observation& seen, nn::Tensor* Logits::* head) {
-  if (!network_) {
-    return {};
+void Policy::encode(const Observation& seen) {
+  if (!nodes_ || seen.target != encoded_.target || seen.state != encoded_.state) {
+    nn::Tape tape(blas_, parameters_);
+    nodes_ = std::move(network_->encode(tape, std::array{&seen}));
+    encoded_ = {seen.target, seen.state, {}, {}};
   }
-  nn::Tape tape(blas_, parameters_);
-  const std::array batch{&seen};
-  return download(blas_.device(), (network_->forward(tape, batch).*head)->values);
 }
 
 std::vector<double> Policy::starts(const Observation& seen) {
-  const std::vector<float> logits = run(seen, &Logits::starts);
-  return log_softmax(network_ ? logits.data() : nullptr, seen.start_marks);
+  if (!network_) {
+    return log_softmax(nullptr, seen.start_marks);
+  }
+  encode(seen);
+  nn::Tape tape(blas_, parameters_);
+  const std::vector<float> logits =
+      download(blas_.device(), network_->choose_starts(tape, *nodes_).values);
+  return log_softmax(logits.data(), seen.start_marks);
 }
 
 std::vector<std::vector<double>> Policy::ends(const Observation& seen) {
-  const std::vector<float> logits = run(seen, &Logits::ends);
+  std::vector<float> logits;
+  if (network_) {
+    encode(seen);
+    nn::Tape tape(blas_, parameters_);
+    logits =
+        download(blas_.device(), network_->choose_ends(tape, std::array{&seen}, *nodes_)->values);
+  }
   std::vector<std::vector<double>> all;
   size_t first = 0;
   for (const EndQuery& query : seen.queries) {

@@ -21,13 +21,15 @@ class Policy {
   std::vector<std::vector<double>> ends(const Observation& seen);
 
  private:
-  /// One of the two heads' outputs. Waits for the device.
-  std::vector<float> run(const Observation& seen, nn::Tensor* Logits::* head);
+  /// Both heads read one encoding, so the latest state's is kept.
+  void encode(const Observation& seen);
 
   nn::Blas blas_;
   std::optional<Network> network_;
   Buffer<float> parameters_;
   bool reads_grids_ = false;
+  Observation encoded_{};
+  std::optional<nn::Tensor> nodes_;
 };
 
 }  // namespace dexel::agent

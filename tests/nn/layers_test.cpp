@@ -46,6 +46,12 @@ TEST(GradientKernel, OfRelu) {
   });
 }
 
+TEST(GradientKernel, OfPropagationOntoAnotherTensor) {
+  expect_backward_matches([](Tape& tape, Tensor& a, Tensor& b) -> Tensor& {
+    return tape.propagate(tape.sparse(lopsided_graph(), kNodes), a, b);
+  });
+}
+
 TEST(GradientKernel, OfPropagation) {
   expect_backward_matches([](Tape& tape, Tensor& a, Tensor& b) -> Tensor& {
     return tape.propagate(tape.sparse(lopsided_graph(), kNodes), tape.add(a, b));
