@@ -149,6 +149,24 @@ TEST(FaceGraph, TheMaskIsATestAgainstTheBodyAndNotTheFace) {
   }
 }
 
+TEST(FaceGraph, TheMaskIsExactForSamplesFarNearerToTheSurfaceThanItsMesh) {
+  // The plate's top is sampled within the boss's outline, 0.002 mm above or below its hollow.
+  for (const double floor : {1.998, 2.002}) {
+    Sequence sequence;
+    add_box(sequence, {0, 0, 0}, {11, 11, 2});
+    add_box(sequence, {3.5, 3.5, 1}, {7.5, 7.5, 6}, BodyOperation::kJoin);
+    add_box(sequence, {3.75, 3.75, floor}, {7.25, 7.25, 6}, BodyOperation::kCut);
+    const Shape shape = replay(test_modeler(), sequence);
+    int masked = 0;
+    for (const FaceGrid& grid : test_modeler().face_grids(shape)) {
+      const bool is_plates_top =
+          std::abs(grid.points[0].z - 2) + std::abs(grid.normals[0].z - 1) < 1e-9;
+      masked += is_plates_top ? static_cast<int>(std::ranges::count(grid.mask, 0)) : 0;
+    }
+    EXPECT_EQ(masked, floor < 2 ? 16 : 0);
+  }
+}
+
 TEST(Profiles, CrossingCurvesGiveEveryBoundedRegion) {
   std::vector<Curve> curves = rectangle_loop({0, 0}, {10, 10}).curves;
   curves.push_back({Arc{{5, 0}, 2}, "astride"});

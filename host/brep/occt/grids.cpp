@@ -1,18 +1,26 @@
 // The samples of each face that the paper's agents read.
 #include <BRepClass3d_SolidClassifier.hxx>
 #include <BRepTopAdaptor_FClass2d.hxx>
+#include <IntCurvesFace_Intersector.hxx>
+#include <gp_Lin.hxx>
+
+#include <algorithm>
 
 #include "host/brep/occt/bodies.h"
 
 namespace dexel::cad::occt {
 namespace {
 
-/// Whether points lie in or on a solid. OpenCASCADE's classifier takes up to several milliseconds
-/// a point, so it gets only those that are too near the surface for a mesh to decide.
+/// Whether points lie in or on a solid. A mesh decides for those that are clear of the surface, and
+/// the others are compared with a clear point close by, through the few faces between the two.
+/// OpenCASCADE's own classifier takes milliseconds a point, so it gets only what is left.
 class InsideTest {
  public:
   explicit InsideTest(const TopoDS_Shape& solid)
-      : solid_(solid), margin_(1e-3 * std::sqrt(loose_box(solid).SquareExtent())) {
+      : solid_(solid),
+        margin_(1e-3 * std::sqrt(loose_box(solid).SquareExtent())),
+        faces_(parts_of(solid, TopAbs_FACE)),
+        intersectors_(faces_.size()) {
     const Mesh mesh = tessellate({{solid}, {}}, margin_ / 2).front();
     for (const Triangle& triangle : mesh.triangles) {
       Facet& facet = facets_.emplace_back();
@@ -21,9 +29,38 @@ class InsideTest {
         facet.box.add(facet.corners[i]);
       }
     }
+    std::ranges::transform(faces_, std::back_inserter(boxes_), loose_box);
   }
 
-  bool contains(Vec3 model_point) {
+  bool contains(Vec3 point) {
+    if (const std::optional<bool> inside = by_mesh(point)) {
+      return *inside;
+    }
+    for (int corner = 0; corner < 8; ++corner) {
+      // Roughly a cube's diagonals, which leave any edge or corner of an upright part.
+      const Vec3 way{corner % 2 == 0 ? 1.13 : -0.93, corner % 4 < 2 ? 0.89 : -1.07,
+                     corner < 4 ? 1.01 : -1.19};
+      const Vec3 other = point + way * (3 * margin_);
+      if (const std::optional<bool> inside = by_mesh(other)) {
+        if (const std::optional<bool> answer = by_crossings(point, other, *inside)) {
+          return *answer;
+        }
+      }
+    }
+    (exact_ ? *exact_ : exact_.emplace(solid_)).Perform(to_point(point), kFuzzMm);
+    return exact_->State() != TopAbs_OUT;
+  }
+
+ private:
+  struct Facet {
+    std::array<Vec3, 3> corners;
+    Box box;
+
+    Vec3 normal() const { return cross(corners[1] - corners[0], corners[2] - corners[0]); }
+  };
+
+  /// Nothing for a point that is too near the surface.
+  std::optional<bool> by_mesh(Vec3 model_point) const {
     const Vec3 point = tilt_(model_point);
     int winding = 0;
     for (const Facet& facet : facets_) {
@@ -34,21 +71,41 @@ class InsideTest {
         continue;
       }
       if (point.z > box.min.z - margin_ && is_near(facet, point)) {
-        (exact_ ? *exact_ : exact_.emplace(solid_)).Perform(to_point(model_point), kFuzzMm);
-        return exact_->State() != TopAbs_OUT;
+        return std::nullopt;
       }
       winding += crossing_above(facet, point);
     }
     return winding > 0;
   }
 
- private:
-  struct Facet {
-    std::array<Vec3, 3> corners;
-    Box box;
-
-    Vec3 normal() const { return cross(corners[1] - corners[0], corners[2] - corners[0]); }
-  };
+  /// `inside` is the answer for `other`. Nothing if the way there grazes an edge or a face.
+  std::optional<bool> by_crossings(Vec3 point, Vec3 other, bool inside) {
+    const gp_Lin line(to_point(point), to_vector(other - point));
+    Bnd_Box way;
+    way.Add(to_point(point));
+    way.Add(to_point(other));
+    bool is_clean = true;
+    for (size_t i = 0; i < faces_.size(); ++i) {
+      if (boxes_[i].IsOut(way)) {
+        continue;
+      }
+      std::unique_ptr<IntCurvesFace_Intersector>& hits = intersectors_[i];
+      if (!hits) {
+        hits = std::make_unique<IntCurvesFace_Intersector>(TopoDS::Face(faces_[i]), kFuzzMm);
+      }
+      hits->Perform(line, -2 * kFuzzMm, length(other - point));
+      is_clean = is_clean && hits->IsDone();
+      for (int k = 1; hits->IsDone() && k <= hits->NbPnt(); ++k) {
+        if (hits->WParameter(k) <= 2 * kFuzzMm) {
+          return true;
+        }
+        is_clean = is_clean && hits->State(k) == TopAbs_IN &&
+                   hits->Transition(k) != IntCurveSurface_Tangent;
+        inside = !inside;
+      }
+    }
+    return is_clean ? std::optional(inside) : std::nullopt;
+  }
 
   bool is_near(const Facet& facet, Vec3 point) const {
     const Vec3 normal = facet.normal();
@@ -74,6 +131,9 @@ class InsideTest {
 
   TopoDS_Shape solid_;
   double margin_;
+  std::vector<TopoDS_Shape> faces_;
+  std::vector<Bnd_Box> boxes_;
+  std::vector<std::unique_ptr<IntCurvesFace_Intersector>> intersectors_;  ///< Made on first use.
   /// Oblique, so that no ray from a sample runs along a face or through an edge.
   Affine tilt_ = Affine::rotation({0.61, 0.73, 0.29}, 0.83);
   std::vector<Facet> facets_;
