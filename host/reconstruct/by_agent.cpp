@@ -1,5 +1,6 @@
 #include "host/reconstruct/by_agent.h"
 
+#include "host/agent/trial.h"
 #include "host/brep/load.h"
 #include "host/reconstruct/referee.h"
 
@@ -27,6 +28,27 @@ Result rebuild_by_agent(Context& context, cad::Modeler& modeler, const Target& t
     result.missed = missed_faces(context.device(), target, result.mesh);
   }
   return result;
+}
+
+std::optional<cad::Sequence> exact_face_extrusions(Context& context, cad::Modeler& modeler,
+                                                   const Target& target, const Settings& settings) {
+  const auto stage = context.stage("search");
+  const agent::SearchSettings rollouts{.seed = settings.seed,
+                                       .time_limit_seconds = settings.seconds};
+  agent::SearchResult found;
+  succeeds([&] {
+    agent::Policy policy(context.device(), weights_for(rollouts));
+    agent::Environment environment(context.device(), modeler, target.shape);
+    found = run_search(environment, policy, rollouts, agent::Measure::kVoxels);
+  });
+  if (!found.last.exact) {
+    return std::nullopt;
+  }
+  for (size_t i = 1; i < found.sequence.extrudes.size(); ++i) {
+    cad::BodyOperation& operation = found.sequence.extrudes[i].operation;
+    operation = operation == cad::BodyOperation::kNewBody ? cad::BodyOperation::kJoin : operation;
+  }
+  return std::move(found.sequence);
 }
 
 }  // namespace dexel::reconstruct

@@ -6,6 +6,7 @@
 
 #include "host/brep/exact_iou.h"
 #include "host/brep/load.h"
+#include "host/reconstruct/by_agent.h"
 #include "host/reconstruct/peel.h"
 #include "host/reconstruct/referee.h"
 #include "host/reconstruct/refine.h"
@@ -92,8 +93,10 @@ class Rebuilder {
  public:
   Rebuilder(Context& context, cad::Modeler& modeler, const Target& target, const Settings& settings)
       : context_(context),
+        modeler_(modeler),
         target_(target),
         seconds_(settings.seconds),
+        seed_(settings.seed),
         samples_(context.device(), target, settings.seed),
         referee_(context, modeler, target, samples_, after(1)) {}
 
@@ -106,6 +109,9 @@ class Rebuilder {
     }
     if (!referee_.best().exact) {
       approximate();
+    }
+    if (!referee_.best().exact && target_.is_prismatic && !must_stop(after(0.6))) {
+      ask_agent(after(0.75));
     }
     if (referee_.best().shape.empty()) {
       referee_.consider(bounding_block(target_));
@@ -168,6 +174,16 @@ class Rebuilder {
     must_stop(deadline);
   }
 
+  /// Last, so that it takes no time from the approximation.
+  void ask_agent(Deadline deadline) {
+    const std::chrono::duration<double> left = deadline - std::chrono::steady_clock::now();
+    if (const auto sequence =
+            exact_face_extrusions(context_, modeler_, target_, {left.count(), seed_})) {
+      referee_.consider(*sequence);
+    }
+    must_stop(deadline);
+  }
+
   void approximate() {
     samples_.add_volume(200000);
     approximate_with(kRoughDetail, after(0.6));
@@ -190,9 +206,11 @@ class Rebuilder {
   }
 
   Context& context_;
+  cad::Modeler& modeler_;
   const Target& target_;
   Deadline start_ = std::chrono::steady_clock::now();
   double seconds_;
+  std::uint64_t seed_;
   bool was_hurried_ = false;
   Samples samples_;
   Referee referee_;

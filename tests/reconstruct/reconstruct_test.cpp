@@ -1,5 +1,6 @@
 #include "host/reconstruct/reconstruct.h"
 
+#include "host/reconstruct/by_agent.h"
 #include "host/sequence/gallery.h"
 #include "host/sequence/scripts.h"
 #include "host/support/input.h"
@@ -139,6 +140,21 @@ TEST(Reconstruct, OnlyAPlainPrismIsRebuiltWithoutAMesh) {
   EXPECT_EQ(sequence_text(quickly(rail).value().sequence), sequence_text(rebuilt(rail).sequence));
   EXPECT_FALSE(quickly(drilled_post()));
   EXPECT_FALSE(quickly(cone()));
+}
+
+TEST(Reconstruct, TheAgentOffersOnlyAnExactSequenceOfOneBody) {
+  Context context(testing::cpu_device());
+  const auto offer = [&](const cad::Sequence& design) {
+    const Target target = study(test_modeler(), replay(test_modeler(), design));
+    return exact_face_extrusions(context, test_modeler(), target, {.seconds = 1e6});
+  };
+  cad::Sequence stud;
+  add_box(stud, {0, 0, 0}, {30, 20, 4});
+  add_prism(stud, cad::circle_loop({12, 10}, 3), 4, 15, kJoin);
+  const cad::Measures size = measured(offer(stud).value());
+  EXPECT_NEAR(size.volume_mm3, 2400 + 99 * cad::kPi, 1e-6);
+  EXPECT_EQ(size.bodies, 1);
+  EXPECT_FALSE(offer(drilled_post()));
 }
 
 TEST(Reconstruct, AConeIsApproximatedWithItsTrueIou) {
