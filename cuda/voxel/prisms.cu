@@ -29,9 +29,9 @@ struct Range {
 
 DEXEL_DEVICE Range range_over(RayFunction function, Corner tile) {
   const float middle = function.at(tile.x + kTileWidth / 2, tile.y + kTileHeight / 2);
-  const float reach =
-      fabsf(function.per_x) * (kTileWidth / 2 + 1) + fabsf(function.per_y) * (kTileHeight / 2 + 1);
-  return {middle - reach, middle + reach};
+  const float span =
+      fabsf(function.per_x) * (kTileWidth + 2) + fabsf(function.per_y) * (kTileHeight + 2);
+  return {middle - span / 2, middle + span / 2};
 }
 
 /// Writes this thread's words of the tile, and returns their union.

@@ -294,14 +294,14 @@ class CommandLineTest(unittest.TestCase):
                 rod(3, 9, (1.8, 2.4, 3)),
             ],
         }
-        # Rounding to 140 moves the end of the line of contact a hair past the rod's.
-        for error in (-3e-6, 3e-6):
-            start = (0, 140 + error, 0)
-            parts[f"a rod along a plate, {error}"] = [
-                block((2, 20, 10), (-1, 120 + error, 1.1)),
-                block((2, 5, 12.2), (-1, 140 + error, -1.1)),
-                rod(1.1, 50.0004, start, (0, -1, 0)),
-            ]
+        # The script rounds the plate's corner, and so moves its line of contact past the rod's end.
+        end, radius = 141 - 3e-6, math.sqrt(2)
+        corners = [(1, -1), (-15, -17), (7.3, -17), (7.3, 9.3), (-1, 1)]
+        outline = cq.Workplane("YZ").polyline([(end + y, end + z) for y, z in corners]).close()
+        parts["a rod along a plate"] = [
+            outline.extrude(radius, both=True).val(),
+            rod(radius, end * math.sqrt(2), (0, 0, 0), (0, 1, 1)),
+        ]
         for name, bodies in parts.items():
             with self.subTest(name):
                 part, script = self.folder / "part.step", self.folder / "part.py"
