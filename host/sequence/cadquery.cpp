@@ -74,7 +74,12 @@ def checked(operation, tool):
     else:  # A tool that only grazes the solid works once it is a hair larger.
         center = tool.val().Center()
         grown = operation(tool.val().translate(-center).scale(1.00001).translate(center), clean=False).val()
-        plain = grown if grown.Solids() and grown.isValid() else plain
+        # It must agree with the failed result, unless that has lost more than the operation can.
+        before, after = operation.__self__.val().Volume(), plain.Volume() if plain.Solids() else 0
+        least = {"union": before, "cut": before - tool.val().Volume()}.get(operation.__name__, 0)
+        if grown.Solids() and grown.isValid():
+            if after < 0.999 * least or abs(grown.Volume() - after) < 1e-3 * before:
+                plain = grown
     try:
         merged = plain.copy().clean()
         sound = merged.isValid() and abs(merged.Volume() / plain.Volume() - 1) < 1e-6
