@@ -7,11 +7,15 @@ namespace {
 /// A GPU thread has one ray of a tile, and a CPU thread all of them, in vector registers.
 constexpr int kRaysEach = kTileWords / kWarp;
 
-/// The cells of a word that lie at or behind `place`.
+DEXEL_DEVICE std::uint32_t half_behind(float place) {
+  const int count = static_cast<int>(32 - clamp(place, 0.0F, 32.0F));
+  // Two shifts, since one by 32 is undefined.
+  return ~(~0U >> (count >> 1) >> (count - (count >> 1)));
+}
+
+/// The cells of a word that lie at or behind `place`. In halves, whose shifts GCC vectorises.
 DEXEL_DEVICE Word cells_behind(float place) {
-  const auto count = static_cast<Word>(static_cast<int>(64 - clamp(place, 0.0F, 64.0F)));
-  // Two shifts, since one by 64 is undefined.
-  return ~(~Word{0} >> (count >> 1) >> (count - (count >> 1)));
+  return half_behind(place) | Word{half_behind(place - 32)} << 32;
 }
 
 /// Where a tile starts: its first ray, and the first cell along it.
