@@ -19,8 +19,7 @@ file(CREATE_LINK ${program} ${PROJECT_BINARY_DIR}/links/dexel SYMBOLIC)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/links/ TYPE BIN)
 
 install(TARGETS dexel_shared EXPORT dexel)
-install(DIRECTORY include/dexel TYPE INCLUDE PATTERN error.h EXCLUDE)
-install(FILES cuda/runtime/error.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/dexel)
+install(DIRECTORY include/dexel TYPE INCLUDE)
 install(EXPORT dexel NAMESPACE dexel:: FILE dexel-config.cmake
   DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/dexel)
 include(CMakePackageConfigHelpers)

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "cuda/runtime/error.h"
 #include "cuda/runtime/function_ref.h"
 #include "cuda/runtime/span.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 

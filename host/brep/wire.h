@@ -10,8 +10,8 @@
 #include <variant>
 #include <vector>
 
-#include "cuda/runtime/error.h"
 #include "host/brep/shape.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad::wire {
 

@@ -7,9 +7,9 @@
 #include <optional>
 #include <unordered_map>
 
-#include "cuda/runtime/error.h"
 #include "host/formats/words.h"
 #include "host/geometry/limits.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

@@ -8,11 +8,11 @@
 #include <set>
 #include <utility>
 
-#include "cuda/runtime/error.h"
 #include "host/formats/words.h"
 #include "host/geometry/curves.h"
 #include "host/geometry/limits.h"
 #include "host/geometry/range.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

@@ -6,11 +6,11 @@
 #include <map>
 #include <set>
 
-#include "cuda/runtime/error.h"
 #include "host/formats/svg_syntax.h"
 #include "host/formats/words.h"
 #include "host/formats/xml.h"
 #include "host/geometry/limits.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

@@ -6,9 +6,9 @@
 #include <charconv>
 #include <numbers>
 
-#include "cuda/runtime/error.h"
 #include "host/formats/words.h"
 #include "host/geometry/limits.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

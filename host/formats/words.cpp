@@ -7,8 +7,8 @@
 #include <cmath>
 #include <optional>
 
-#include "cuda/runtime/error.h"
 #include "host/geometry/range.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

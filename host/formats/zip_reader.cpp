@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 #include <zip.h>
 
-#include "cuda/runtime/error.h"
 #include "cuda/runtime/shared_library.h"
+#include "include/dexel/error.h"
 
 #define DEXEL_ZIP_FUNCTION(name) decltype(::name)* name = library.function<decltype(::name)>(#name)
 

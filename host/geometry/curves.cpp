@@ -5,7 +5,7 @@
 #include <map>
 #include <optional>
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

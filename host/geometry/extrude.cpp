@@ -6,9 +6,9 @@
 #include <numbers>
 #include <numeric>
 
-#include "cuda/runtime/error.h"
 #include "host/geometry/limits.h"
 #include "host/geometry/triangulate.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

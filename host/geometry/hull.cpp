@@ -8,10 +8,10 @@
 #include <optional>
 #include <string>
 
-#include "cuda/runtime/error.h"
 #include "host/geometry/boxes.h"
 #include "host/geometry/repair.h"
 #include "host/geometry/weld.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 

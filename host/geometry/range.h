@@ -4,9 +4,9 @@
 
 #include <vector>
 
-#include "cuda/runtime/error.h"
 #include "host/geometry/plane.h"
 #include "host/solid/vec.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 

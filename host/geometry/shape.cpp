@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <numbers>
 
-#include "cuda/runtime/error.h"
 #include "host/geometry/limits.h"
 #include "host/geometry/range.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "cuda/runtime/error.h"
 #include "host/geometry/curves.h"
 #include "host/geometry/limits.h"
 #include "host/support/modules.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <fmt/core.h>
 
-#include "cuda/runtime/error.h"
 #include "host/sequence/json_value.h"
 #include "host/sequence/text.h"
 #include "host/support/text.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad {
 namespace {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <memory>
 
-#include "cuda/runtime/error.h"
 #include "host/layers/bytes.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

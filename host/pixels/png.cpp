@@ -2,7 +2,7 @@
 
 #include <png.h>
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "cuda/runtime/error.h"
 #include "host/sequence/profile.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad {
 namespace {

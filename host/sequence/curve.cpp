@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad {
 namespace {

@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
-#include "cuda/runtime/error.h"
 #include "host/sequence/text.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad {
 namespace {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "cuda/runtime/device.h"
+#include "cuda/runtime/named_range.h"
 
 namespace dexel {
 
@@ -21,7 +22,8 @@ class Context {
     std::function<void(std::string_view task, Index done, Index total)> on_progress;
   };
 
-  /// Adds the time until its destruction to a named stage.
+  /// Adds the time until its destruction to a named stage, and marks it for profilers. It ends on
+  /// the thread where it began.
   class Stage {
    public:
     Stage(Context& context, std::string name) : context_(context), name_(std::move(name)) {}
@@ -32,6 +34,7 @@ class Context {
    private:
     Context& context_;
     std::string name_;
+    NamedRange range_{name_.c_str()};
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   };
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <fstream>
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

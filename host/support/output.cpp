@@ -10,8 +10,8 @@
 #include <list>
 #include <vector>
 
-#include "cuda/runtime/error.h"
 #include "host/support/staging.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

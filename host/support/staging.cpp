@@ -16,8 +16,8 @@
 #include <map>
 #include <random>
 
-#include "cuda/runtime/error.h"
 #include "host/support/descriptor.h"
+#include "include/dexel/error.h"
 
 namespace dexel {
 namespace {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <vector>
 
 #pragma GCC visibility push(default)
 namespace dexel::emulator {
@@ -72,6 +73,9 @@ Counts counts();
 
 /// Finishes all queued work, zeroes the counts and restarts the seeded order.
 void reset_counts();
+
+/// The NVTX ranges that this thread is in, outermost first.
+std::vector<std::string> open_ranges();
 
 /// Returns the report of the first fault, or "" if there was none, and makes the device usable
 /// again. A program that ends with a fault that nobody took exits with status 1.

@@ -4,8 +4,8 @@
 
 #include <charconv>
 
-#include "cuda/runtime/error.h"
 #include "host/support/text.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cli {
 namespace {

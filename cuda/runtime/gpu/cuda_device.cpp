@@ -1,11 +1,11 @@
 #include <fmt/core.h>
-#include <nvtx3/nvToolsExt.h>
 
 #include <limits>
 
 #include "cuda/runtime/backends.h"
 #include "cuda/runtime/gpu/check.h"
 #include "cuda/runtime/host_pool.h"
+#include "cuda/runtime/named_range.h"
 
 namespace dexel {
 namespace {
@@ -83,14 +83,6 @@ class PinnedTransfer final : public Transfer {
 
   std::unique_ptr<void, GiveBack> memory_;
   Event pending_;
-};
-
-class NamedRange {
- public:
-  explicit NamedRange(const char* name) { nvtxRangePushA(name); }
-  NamedRange(const NamedRange&) = delete;
-  NamedRange& operator=(const NamedRange&) = delete;
-  ~NamedRange() { nvtxRangePop(); }
 };
 
 class CudaDevice final : public Device {

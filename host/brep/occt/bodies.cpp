@@ -17,7 +17,7 @@
 #include <set>
 #include <sstream>
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad::occt {
 namespace {

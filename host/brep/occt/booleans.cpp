@@ -13,8 +13,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cuda/runtime/error.h"
 #include "host/brep/occt/bodies.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad::occt {
 namespace {

@@ -12,11 +12,11 @@
 #include <cmath>
 #include <filesystem>
 
-#include "cuda/runtime/error.h"
 #include "cuda/runtime/shared_library.h"
 #include "host/brep/occt/bodies.h"
 #include "host/brep/occt/taper/offsets.h"
 #include "host/sequence/touching.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad::occt {
 namespace {

@@ -19,8 +19,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "cuda/runtime/error.h"
 #include "host/brep/occt/bodies.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad::occt {
 namespace {

@@ -2,8 +2,8 @@
 #include <Standard_Failure.hxx>
 #include <fmt/core.h>
 
-#include "cuda/runtime/error.h"
 #include "host/brep/occt/bodies.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad::occt {
 namespace {

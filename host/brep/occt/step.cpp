@@ -14,8 +14,8 @@
 
 #include <sstream>
 
-#include "cuda/runtime/error.h"
 #include "host/brep/occt/bodies.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad::occt {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <optional>
 
-#include "cuda/runtime/error.h"
 #include "host/gym/io.h"
+#include "include/dexel/error.h"
 
 namespace dexel::cad {
 namespace {

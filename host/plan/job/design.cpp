@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 
 namespace dexel::plan {
 namespace {

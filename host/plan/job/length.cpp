@@ -7,8 +7,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "cuda/runtime/error.h"
 #include "host/support/text.h"
+#include "include/dexel/error.h"
 
 namespace dexel::plan {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "cuda/runtime/error.h"
 #include "host/support/text.h"
+#include "include/dexel/error.h"
 
 namespace dexel::plan {
 namespace {

@@ -1,6 +1,6 @@
 #include "host/view/window/canvas.h"
 
-#include "cuda/runtime/error.h"
+#include "include/dexel/error.h"
 #include "shader_sources.h"
 
 namespace dexel::view {

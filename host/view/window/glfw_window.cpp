@@ -8,8 +8,8 @@
 #include <memory>
 #include <utility>
 
-#include "cuda/runtime/error.h"
 #include "host/view/window/panel.h"
+#include "include/dexel/error.h"
 
 namespace dexel::view {
 namespace {

@@ -30,6 +30,10 @@ int pop_range() {
 
 }  // namespace
 
+std::vector<std::string> open_ranges() {
+  return ranges();
+}
+
 std::string current_range() {
   return ranges().empty() ? "" : ranges().back();
 }
