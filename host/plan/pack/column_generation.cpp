@@ -142,7 +142,8 @@ class Master {
 
   std::vector<Share> shares() const {
     std::vector<Share> shares;
-    for (int c = 0; c < std::ssize(pool_index_); ++c) {
+    // Columns that were added since the last solve have no amount.
+    for (int c = 0; c < std::ssize(lp_->amounts()); ++c) {
       if (pool_index_[c] >= 0 && lp_->amounts()[c] > kTolerance) {
         shares.push_back({pool_index_[c], lp_->amounts()[c]});
       }
