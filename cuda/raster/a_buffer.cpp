@@ -77,7 +77,8 @@ bool draw_lists(Device& device, const RasterJob& job, ABuffer& result) {
   }
 
   algorithms::exclusive_scan(device, result.starts);
-  result.fragments = Buffer<Fragment>(device, static_cast<Index>(totals.rows) * kBundle);
+  // A row to spare, so that the empty lists of the last bundles also start within the buffer.
+  result.fragments = Buffer<Fragment>(device, static_cast<Index>(totals.rows + 1) * kBundle);
   if (result.count > 0) {
     const auto in_strips = static_cast<Index>(
         job.implicits.empty() ? totals.drawn : algorithms::reduce(device, strip_lengths));
