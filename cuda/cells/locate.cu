@@ -1,5 +1,5 @@
 #include "cuda/cells/locate.h"
-#include "cuda/runtime/launch.h"
+#include "cuda/runtime/ranges.h"
 
 namespace dexel::cells::DEXEL_BACKEND {
 namespace {
@@ -12,8 +12,10 @@ DEXEL_DEVICE double inner(Point a, Point b) {
   return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
-DEXEL_DEVICE Point placed(const Placement& placement, Point point) {
-  const Point from = minus(point, placement.origin);
+DEXEL_DEVICE Point placed(const Placement& placement, PointArrays points, Index i) {
+  const Span<const double> all = points.coordinates;
+  const Point from =
+      minus({all[i], all[points.size() + i], all[2 * points.size() + i]}, placement.origin);
   return {inner(from, placement.x_axis), inner(from, placement.y_axis),
           inner(from, placement.z_axis)};
 }
@@ -38,58 +40,88 @@ DEXEL_DEVICE bool touches_origin(Point a, Point b, Point c, Point normal, double
              doubt * doubt;
 }
 
+/// What the ray from a point makes of a facet.
+struct Meeting {
+  bool leaves;
+  bool enters;
+  bool is_close;
+};
+
+DEXEL_DEVICE Meeting meet(Facet facet, Point point) {
+  const Point a = minus(facet.a, point);
+  const Point b = minus(facet.b, point);
+  const Point c = minus(facet.c, point);
+  const double depth = inner(a, facet.normal);
+  const double ab = a.x * b.y - a.y * b.x;
+  const double bc = b.x * c.y - b.y * c.x;
+  const double ca = c.x * a.y - c.y * a.x;
+  return {dexel::min(dexel::min(ab, bc), dexel::min(ca, depth)) > 0,
+          dexel::max(dexel::max(ab, bc), dexel::max(ca, depth)) < 0,
+          fabs(depth) < facet.doubt && touches_origin(a, b, c, facet.normal, facet.doubt)};
+}
+
+/// The bits of the lanes from `first` up to `end`. Both may lie outside the warp.
+DEXEL_DEVICE std::uint64_t lanes_between(int first, int end) {
+  return (std::uint64_t{1} << clamp(end, 0, kWarp)) - (std::uint64_t{1} << clamp(first, 0, kWarp));
+}
+
 }  // namespace
 
-// The winding number along a ray, so that bodies may overlap.
-void classify_points(Device& device, BinnedMesh mesh, Span<const Point> points, Span<Side> sides) {
-  const auto classify = [=] DEXEL_DEVICE(Index i) {
-    const Point point = placed(mesh.placement, points[i]);
+// The winding number along a ray, so that bodies may overlap. Bins differ widely in size, so the
+// lanes of a warp pool the facets of their points and take one each.
+void classify_points(Device& device, BinnedMesh mesh, PointArrays points, Span<Side> sides) {
+  const auto classify = [=] DEXEL_DEVICE(Index group) {
+    const Index i = group * kWarp + lane();
+    const Point point = placed(mesh.placement, points, dexel::min(i, points.size() - 1));
     const int bin = mesh.rows.at(point.y) * mesh.columns.count + mesh.columns.at(point.x);
+    const int first = mesh.bins.starts[bin];
+    const int count = i < points.size() ? mesh.bins.starts[bin + 1] - first : 0;
+    const int start = warp_exclusive_sum(count);
+    const int pairs = warp_broadcast(start + count, kWarp - 1);
     int winding = 0;
-    bool is_close = false;
-    for (int k = mesh.bins.starts[bin]; k < mesh.bins.starts[bin + 1] && !is_close; ++k) {
-      const Facet& facet = mesh.facets[mesh.bins.items[k]];
-      const Point a = minus(facet.a, point);
-      const Point b = minus(facet.b, point);
-      const Point c = minus(facet.c, point);
-      const double depth = inner(a, facet.normal);
-      is_close = fabs(depth) < facet.doubt && touches_origin(a, b, c, facet.normal, facet.doubt);
-      const double ab = a.x * b.y - a.y * b.x;
-      const double bc = b.x * c.y - b.y * c.x;
-      const double ca = c.x * a.y - c.y * a.x;
-      winding += static_cast<int>(ab > 0 && bc > 0 && ca > 0 && depth > 0) -
-                 static_cast<int>(ab < 0 && bc < 0 && ca < 0 && depth < 0);
+    std::uint64_t close = 0;
+    for (int done = 0; done < pairs; done += kWarp) {
+      const int pair = dexel::min(done + lane(), pairs - 1);
+      const int owner = lane_of(start, pair);
+      const Meeting meeting =
+          meet(mesh.facets[mesh.bins.items[warp_broadcast(first - start, owner) + pair]],
+               {warp_broadcast(point.x, owner), warp_broadcast(point.y, owner),
+                warp_broadcast(point.z, owner)});
+      const std::uint64_t own = kWarp == 1 ? 1 : lanes_between(start - done, start + count - done);
+      winding +=
+          popcount(warp_ballot(meeting.leaves) & own) - popcount(warp_ballot(meeting.enters) & own);
+      close |= warp_ballot(meeting.is_close) & own;
     }
-    sides[i] = is_close ? Side::kTooClose : (winding > 0 ? Side::kInside : Side::kOutside);
+    if (i < points.size()) {
+      sides[i] = close != 0 ? Side::kTooClose : (winding > 0 ? Side::kInside : Side::kOutside);
+    }
   };
-  for_each(device, "classify samples", points.size(), classify, 2048);
+  for_each_warp(device, "classify samples", divide_up(points.size(), kWarp), classify, 2048);
 }
 
 // The nearest border towards greater x names the region.
-void locate_points(Device& device, BinnedRegions regions, Span<const Point> points,
-                   Span<Slot> slots) {
+void locate_points(Device& device, BinnedRegions regions, PointArrays points, Span<Slot> slots) {
   const auto locate = [=] DEXEL_DEVICE(Index i) {
-    const Point point = placed(regions.placement, points[i]);
+    const Point point = placed(regions.placement, points, i);
     const int row = regions.rows.at(point.y);
     double nearest = 1e300;
     int region = -1;
-    for (int k = regions.bins.starts[row]; k < regions.bins.starts[row + 1]; ++k) {
-      const Border& border = regions.borders[regions.bins.items[k]];
+    for (int k = regions.starts[row], end = regions.starts[row + 1]; k < end; ++k) {
+      const Border border = regions.borders[k];
       const double rise = point.y - border.y;
-      double x = border.x + border.slope * rise;
-      if (border.radius != 0) {
-        const double half = sqrt(dexel::max(border.radius * border.radius - rise * rise, 0.0));
-        x += border.radius < 0 ? -half : half;
+      double run = border.form * rise;
+      if (border.is_arc != 0) {
+        run = copysign(sqrt(dexel::max(border.form * border.form - rise * rise, 0.0)), border.form);
       }
+      const double x = border.x + run;
       if (point.y >= border.y0 && point.y < border.y1 && x > point.x && x < nearest) {
         nearest = x;
         region = border.region;
       }
     }
-    int below = 0;
-    for (Index k = 0; k < regions.levels.size(); ++k) {
-      below += static_cast<int>(regions.levels[k] < point.z);
-    }
+    const auto below =
+        static_cast<int>(count_while(static_cast<std::uint32_t>(regions.levels.size()),
+                                     [&](std::uint32_t k) { return regions.levels[k] < point.z; }));
     const bool is_within = region >= 0 && below > 0 && below < regions.levels.size();
     slots[i] = is_within ? Slot{region, below - 1} : Slot{-1, -1};
   };

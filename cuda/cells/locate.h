@@ -14,6 +14,13 @@ struct Point {
   double z;
 };
 
+/// Points on the device, with all x first, then all y, then all z.
+struct PointArrays {
+  Span<const double> coordinates;
+
+  DEXEL_HOST_DEVICE Index size() const { return coordinates.size() / 3; }
+};
+
 /// An origin and three orthogonal unit axes.
 struct Placement {
   Point origin;
@@ -41,7 +48,7 @@ struct Bins {
 };
 
 /// A triangle that stands for a surface at most `doubt` away.
-struct Facet {
+struct alignas(16) Facet {
   Point a;
   Point b;
   Point c;
@@ -60,34 +67,35 @@ struct BinnedMesh {
 enum class Side : std::uint8_t { kOutside, kInside, kTooClose };
 
 DEXEL_KERNEL(classify_points,
-             void(Device& device, BinnedMesh mesh, Span<const Point> points, Span<Side> sides));
+             void(Device& device, BinnedMesh mesh, PointArrays points, Span<Side> sides));
 
 /// A line or an arc that rises from y0 to y1, with `region` on its side of lesser x.
-struct Border {
+struct alignas(16) Border {
   double y0;
   double y1;
-  double x;       ///< Of a line's start, or of an arc's centre.
-  double y;       ///< Likewise.
-  double slope;   ///< Of a line: dx / dy.
-  double radius;  ///< 0 for a line, and negative for the left half of a circle.
+  double x;  ///< Of a line's start, or of an arc's centre.
+  double y;  ///< Likewise.
+  /// Of a line, dx / dy. Of an arc, its radius, which is negative for the left half of a circle.
+  double form;
   int region;
+  int is_arc;
 };
 
 struct BinnedRegions {
   Placement placement;
   Ruler rows;
-  Bins bins;
-  Span<const Border> borders;
-  Span<const double> levels;  ///< Ascending. Slab k lies between levels k and k + 1.
+  Span<const int> starts;      ///< Of each row's borders, and one more.
+  Span<const Border> borders;  ///< One that crosses several rows is listed in each.
+  Span<const double> levels;   ///< Ascending. Slab k lies between levels k and k + 1.
 };
 
 /// Both are -1 for a point that no prism along the axis can reach.
-struct Slot {
+struct alignas(8) Slot {
   int region;
   int slab;
 };
 
-DEXEL_KERNEL(locate_points, void(Device& device, BinnedRegions regions, Span<const Point> points,
-                                 Span<Slot> slots));
+DEXEL_KERNEL(locate_points,
+             void(Device& device, BinnedRegions regions, PointArrays points, Span<Slot> slots));
 
 }  // namespace dexel::cells

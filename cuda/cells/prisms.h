@@ -10,16 +10,11 @@ namespace dexel::cells {
 /// A set of cells has one bit for each.
 using Word = std::uint64_t;
 
-struct Entry {
-  int cell;
-  int slab;
-  int weight;  ///< Positive inside the part, and negative outside.
-};
-
-/// The cells of region r are entries[starts[r]] up to entries[starts[r + 1]], by rising slab.
+/// The cells that a prism along the axis can reach, by rising place.
 struct Columns {
-  Span<const int> starts;
-  Span<const Entry> entries;
+  Span<const int> cells;
+  Span<const int> places;   ///< slab × regions + region
+  Span<const int> weights;  ///< Positive inside the part, and negative outside.
   int regions;
   int slabs;
 };

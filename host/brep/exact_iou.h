@@ -5,6 +5,9 @@
 
 namespace dexel::cad {
 
+/// Only a check of the exact solids may report 1.
+inline constexpr double kBestInexactIou = 0.9999;
+
 /// The paper's threshold.
 inline bool is_exact(double iou) {
   return std::abs(iou - 1) <= 1e-5;

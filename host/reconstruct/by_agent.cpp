@@ -1,6 +1,7 @@
 #include "host/reconstruct/by_agent.h"
 
 #include "host/agent/trial.h"
+#include "host/brep/exact_iou.h"
 #include "host/brep/load.h"
 #include "host/reconstruct/referee.h"
 
@@ -19,7 +20,7 @@ Result rebuild_by_agent(Context& context, cad::Modeler& modeler, const Target& t
   result.shape = replay(modeler, found.sequence);
   result.mesh = mesh_of(modeler, result.shape, target.sag_mm);
   result.exact = found.last.exact;
-  result.iou = result.exact ? 1 : std::min(found.last.iou, kBestInexactIou);
+  result.iou = result.exact ? 1 : std::min(found.last.iou, cad::kBestInexactIou);
   result.steps = found.steps;
   result.ran_out_of_time = found.timed_out;
   result.history = {{std::min(found.steps, agent::kEarlySteps), found.early.iou, found.early.exact},

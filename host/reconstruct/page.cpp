@@ -176,6 +176,7 @@ std::string report_page(Context& context, const Target& target, const Result& re
   const Studio studio(context.device(), target, result);
   return fmt::format(
       "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\">\n"
+      "<meta name=\"generator\" content=\"dexel reconstruct, version 1\">\n"
       "<meta name=\"viewport\" content=\"width=device-width\">\n<title>{0}</title>\n"
       "<style>{1}</style>\n<h1>{0}</h1>\n<p>{2}</p>\n<div class=\"cards\">\n{3}</div>\n"
       "<h2>Extrudes</h2>\n<p>Each adds the blue faces, or cuts the orange ones. Lengths are "

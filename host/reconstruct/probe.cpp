@@ -71,10 +71,10 @@ void add_border(const Arrangement::Edge& edge, Vec2 from, Vec2 to, const cad::Ar
   const int region = edge.regions[from.y < to.y ? 0 : 1];
   const auto [low, high] = std::minmax(from.y, to.y);
   if (arc != nullptr) {
-    borders.push_back({low, high, arc->center.x, arc->center.y, 0,
-                       is_left_half ? -arc->radius : arc->radius, region});
+    borders.push_back({low, high, arc->center.x, arc->center.y,
+                       is_left_half ? -arc->radius : arc->radius, region, 1});
   } else {
-    borders.push_back({low, high, from.x, from.y, (to.x - from.x) / (to.y - from.y), 0, region});
+    borders.push_back({low, high, from.x, from.y, (to.x - from.x) / (to.y - from.y), region, 0});
   }
 }
 
@@ -166,12 +166,22 @@ MeshProbe::MeshProbe(Device& device, const Mesh& mesh, const std::vector<double>
 
 std::vector<cells::Side> MeshProbe::classify(const Points& points) const {
   Buffer<cells::Side> sides(device_, std::ssize(points));
-  cells::classify_points(device_, view_, upload(device_, points), sides);
+  cells::classify_points(device_, view_, {upload_points(device_, points)}, sides);
   return download(device_, sides);
 }
 
-std::vector<cells::Slot> locate(Device& device, const Lattice& lattice,
-                                Span<const cells::Point> points) {
+Buffer<double> upload_points(Device& device, const Points& points) {
+  std::vector<double> coordinates(3 * points.size());
+  for (size_t i = 0; i < points.size(); ++i) {
+    coordinates[i] = points[i].x;
+    coordinates[points.size() + i] = points[i].y;
+    coordinates[2 * points.size() + i] = points[i].z;
+  }
+  return upload(device, coordinates);
+}
+
+void locate(Device& device, const Lattice& lattice, cells::PointArrays points,
+            Span<cells::Slot> slots) {
   const std::vector<cells::Border> borders = borders_of(lattice.plane);
   const auto [low, high] = std::ranges::minmax(lattice.plane.vertices, {}, &Vec2::y);
   const cells::Ruler rows =
@@ -187,15 +197,14 @@ std::vector<cells::Slot> locate(Device& device, const Lattice& lattice,
     heights.push_back(level.height);
   }
   const auto [starts, items] = sorted_into_bins(placed, rows.count);
-  Buffer<cells::Slot> slots(device, points.size());
+  std::vector<cells::Border> listed(items.size());
+  for (size_t k = 0; k < items.size(); ++k) {
+    listed[k] = borders[items[k]];
+  }
   cells::locate_points(device,
-                       {placement_of(lattice.frame),
-                        rows,
-                        {upload(device, starts), upload(device, items)},
-                        upload(device, borders),
-                        upload(device, heights)},
+                       {placement_of(lattice.frame), rows, upload(device, starts),
+                        upload(device, listed), upload(device, heights)},
                        points, slots);
-  return download(device, slots);
 }
 
 }  // namespace dexel::reconstruct

@@ -30,7 +30,10 @@ class MeshProbe {
   cells::BinnedMesh view_{};
 };
 
-std::vector<cells::Slot> locate(Device& device, const Lattice& lattice,
-                                Span<const cells::Point> points);
+/// The coordinates of cells::PointArrays.
+Buffer<double> upload_points(Device& device, const Points& points);
+
+void locate(Device& device, const Lattice& lattice, cells::PointArrays points,
+            Span<cells::Slot> slots);
 
 }  // namespace dexel::reconstruct

@@ -176,7 +176,7 @@ double Referee::voxel_iou(const Mesh& mesh) {
   const cad::CellOverlap overlap =
       cad::voxel_overlap(context_.device(), transformed(solid_of(mesh), to_main),
                          transformed(solid_of(target_.mesh), to_main), kIouCells);
-  return std::min(overlap.iou(), kBestInexactIou);
+  return std::min(overlap.iou(), cad::kBestInexactIou);
 }
 
 int Referee::consider(const cad::Sequence& proposal) {

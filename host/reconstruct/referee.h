@@ -7,9 +7,6 @@
 
 namespace dexel::reconstruct {
 
-/// Only a check of the exact solids may report 1.
-inline constexpr double kBestInexactIou = 0.9999;
-
 /// Runs `work`, and tells whether OpenCASCADE managed it.
 template <class Work>
 bool succeeds(const Work& work) {

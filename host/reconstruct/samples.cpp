@@ -1,7 +1,6 @@
 #include "host/reconstruct/samples.h"
 
 #include <algorithm>
-#include <bit>
 
 namespace dexel::reconstruct {
 namespace {
@@ -10,20 +9,6 @@ constexpr int kVolumeWeight = 64;
 constexpr int kBeyondWeight = 64 * kVolumeWeight;
 constexpr double kMostTriangleSamples = 20000;
 
-/// SplitMix64's finaliser.
-std::uint64_t scrambled(std::uint64_t value) {
-  value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
-  value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
-  return value ^ (value >> 31);
-}
-
-struct Tally {
-  std::uint64_t key = 0;
-  size_t sample = 0;
-  int inside = 0;
-  int outside = 0;
-};
-
 }  // namespace
 
 Samples::Samples(Device& device, const Target& target, std::uint64_t seed)
@@ -31,11 +16,11 @@ Samples::Samples(Device& device, const Target& target, std::uint64_t seed)
       target_(target),
       doubts_(doubts_of(target, target.mesh)),
       probe_(device, target.mesh, doubts_),
-      state_(scrambled(seed)) {}
+      state_(cells::scrambled(seed)) {}
 
 double Samples::random() {
   state_ += 0x9e3779b97f4a7c15;
-  return static_cast<double>(scrambled(state_) >> 11) * 0x1p-53;
+  return static_cast<double>(cells::scrambled(state_) >> 11) * 0x1p-53;
 }
 
 void Samples::add(const Points& points, int weight) {
@@ -156,52 +141,30 @@ int Samples::add_differences(const Mesh& made) {
   return static_cast<int>(wrong.size());
 }
 
-Cells Samples::gather(const std::vector<Lattice>& lattices, bool by_volume) const {
-  const Buffer<cells::Point> points = upload(device_, points_);
-  std::vector<std::vector<cells::Slot>> slots;
-  for (const Lattice& lattice : lattices) {
-    slots.push_back(locate(device_, lattice, points));
+Cells Samples::gather(const std::vector<Lattice>& lattices, cells::Weighing weighing) const {
+  const Buffer<double> points = upload_points(device_, points_);
+  const Index count = std::ssize(points_);
+  Buffer<cells::Slot> slots(device_, std::ssize(lattices) * count);
+  for (Index k = 0; k < std::ssize(lattices); ++k) {
+    locate(device_, lattices[k], {points}, slots.span().subspan(k * count, count));
   }
-  std::vector<Tally> tallies;
-  std::vector<int> table(std::bit_ceil(2 * points_.size() + 1), -1);
-  for (size_t i = 0; i < points_.size(); ++i) {
-    std::uint64_t key = 1;
-    for (const std::vector<cells::Slot>& slot : slots) {
-      key = scrambled(key + std::bit_cast<std::uint64_t>(slot[i]));
-    }
-    size_t place = key & (table.size() - 1);
-    while (table[place] >= 0 && tallies[table[place]].key != key) {
-      place = (place + 1) & (table.size() - 1);
-    }
-    if (table[place] < 0) {
-      table[place] = static_cast<int>(tallies.size());
-      tallies.push_back({key, i});
-    }
-    Tally& tally = tallies[table[place]];
-    (weights_[i] > 0 ? tally.inside : tally.outside) += by_volume ? std::abs(weights_[i]) : 1;
-  }
-  Cells found{{}, std::vector<std::vector<cells::Slot>>(lattices.size())};
-  for (const Tally& tally : tallies) {
-    const int net = tally.inside - tally.outside;
-    found.mixed += tally.inside > 0 && tally.outside > 0 ? 1 : 0;
-    found.inside_weight += tally.inside;
-    if (net == 0) {
-      continue;
-    }
-    found.weights.push_back(by_volume ? net : static_cast<int>(2 * net / std::sqrt(std::abs(net))));
-    for (size_t k = 0; k < slots.size(); ++k) {
-      found.slots[k].push_back(slots[k][tally.sample]);
-    }
+  const cells::Groups groups =
+      cells::group_samples(device_, slots, upload(device_, weights_), weighing);
+  Cells found{download(device_, groups.weights), {}, groups.mixed, groups.inside_weight};
+  const std::vector<cells::Slot> all = download(device_, groups.slots);
+  for (auto next = all.begin(); found.slots.size() < lattices.size();
+       next += groups.weights.size()) {
+    found.slots.emplace_back(next, next + groups.weights.size());
   }
   return found;
 }
 
 Cells Samples::by_feature(const std::vector<Lattice>& lattices) const {
-  return gather(lattices, false);
+  return gather(lattices, cells::Weighing::kByFeature);
 }
 
 Cells Samples::by_volume(const std::vector<Lattice>& lattices) const {
-  return gather(lattices, true);
+  return gather(lattices, cells::Weighing::kByVolume);
 }
 
 }  // namespace dexel::reconstruct

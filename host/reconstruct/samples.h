@@ -1,6 +1,7 @@
 // Points that stand for the part in the search, and the cells into which the lattices sort them.
 #pragma once
 
+#include "cuda/cells/group.h"
 #include "host/reconstruct/probe.h"
 
 namespace dexel::reconstruct {
@@ -35,7 +36,7 @@ class Samples {
   double random();
   Points beside(const Mesh& mesh, const std::vector<double>& doubts, int spread);
   void add(const Points& points, int weight);
-  Cells gather(const std::vector<Lattice>& lattices, bool by_volume) const;
+  Cells gather(const std::vector<Lattice>& lattices, cells::Weighing weighing) const;
 
   Device& device_;
   const Target& target_;

@@ -12,30 +12,29 @@ Scorer::Scorer(Device& device, const Lattice& lattice, const std::vector<cells::
       runs_.push_back({low, high});
     }
   }
-  std::vector<int> starts(lattice.regions() + 1);
-  for (const cells::Slot& slot : slots) {
-    starts[std::max(slot.region, 0)] += slot.region >= 0 ? 1 : 0;
-  }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<cells::Entry> entries(starts.back());
-  for (int cell = 0; cell < std::ssize(slots); ++cell) {
-    if (slots[cell].region >= 0) {
-      entries[--starts[slots[cell].region]] = {cell, slots[cell].slab, weights[cell]};
+  std::vector<std::uint64_t> order;
+  for (size_t cell = 0; cell < slots.size(); ++cell) {
+    if (const auto [region, slab] = slots[cell]; region >= 0) {
+      order.push_back(static_cast<std::uint64_t>(slab * lattice.regions() + region) << 32 | cell);
     }
   }
-  for (int region = 0; region < lattice.regions(); ++region) {
-    std::sort(entries.begin() + starts[region], entries.begin() + starts[region + 1],
-              [](const cells::Entry& a, const cells::Entry& b) { return a.slab < b.slab; });
+  std::ranges::sort(order);
+  const Index count = std::ssize(order);
+  std::vector<int> entries(3 * count);
+  for (Index k = 0; k < count; ++k) {
+    entries[k] = static_cast<int>(order[k] & UINT32_MAX);
+    entries[count + k] = static_cast<int>(order[k] >> 32);
+    entries[2 * count + k] = weights[entries[k]];
   }
   device_runs_ = upload(device, runs_);
-  starts_ = upload(device, starts);
   entries_ = upload(device, entries);
-  columns_ = {starts_, entries_, lattice.regions(), lattice.slabs()};
+  const auto third = [&](int k) { return entries_.span().subspan(k * count, count); };
+  columns_ = {third(0), third(1), third(2), lattice.regions(), lattice.slabs()};
 }
 
 double Scorer::work() const {
   return static_cast<double>(runs_.size()) * (columns_.regions / 3.0 + 20) +
-         3.0 * columns_.regions * columns_.slabs + 4.0 * static_cast<double>(entries_.size());
+         3.0 * columns_.regions * columns_.slabs + 4.0 * static_cast<double>(columns_.cells.size());
 }
 
 std::vector<cells::Gain> Scorer::score(cells::Goal goal, const cells::States& states) {

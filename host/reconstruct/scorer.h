@@ -35,8 +35,7 @@ class Scorer {
   std::vector<cells::Run> runs_;
   Buffer<cells::Run> device_runs_;
   Buffer<cells::Slot> slots_;
-  Buffer<int> starts_;
-  Buffer<cells::Entry> entries_;
+  Buffer<int> entries_;  ///< The three arrays of `columns_`.
   Buffer<int> join_sums_;
   Buffer<int> cut_sums_;
   cells::Columns columns_{};

@@ -1,3 +1,5 @@
+#include <map>
+
 #include "host/reconstruct/peel.h"
 #include "host/reconstruct/refine.h"
 #include "tests/harness/harness.h"
@@ -110,7 +112,9 @@ TEST(CellsKernel, PointsFallInTheRegionsThatHoldThem) {
     for (int i = 0; i < 200; ++i) {
       points.push_back({dice.between(-6, 6), dice.between(-6, 6), dice.between(-1, 4)});
     }
-    const auto slots = locate(testing::device(), lattice, upload(testing::device(), points));
+    Buffer<cells::Slot> found(testing::device(), std::ssize(points));
+    locate(testing::device(), lattice, {upload_points(testing::device(), points)}, found);
+    const std::vector<cells::Slot> slots = download(testing::device(), found);
     for (size_t i = 0; i < points.size(); ++i) {
       const auto [x, y, z] = points[i];
       ASSERT_EQ(slots[i].slab, z < 0 || z > 3 ? -1 : static_cast<int>(z));
@@ -141,6 +145,57 @@ TEST(CellsKernel, PointsAreInsideOutsideOrTooCloseToTell) {
       ASSERT_EQ(sides[i], cells::Side::kOutside);
     }
   }
+}
+
+TEST(CellsKernel, SamplesInTheSameSlotsOfAllLatticesAreOneCell) {
+  constexpr int kSamples = 700;
+  Dice dice;
+  std::vector<cells::Slot> slots(2 * size_t{kSamples});
+  std::vector<int> weights;
+  std::map<std::array<int, 4>, std::vector<int>> members;
+  for (int i = 0; i < kSamples; ++i) {
+    const cells::Slot first = slots[i] = {dice.below(5) - 1, dice.below(3)};
+    const cells::Slot second = slots[kSamples + i] = {dice.below(4), dice.below(3)};
+    weights.push_back((1 + dice.below(2)) * (dice.below(3) == 0 ? -1 : 1));
+    members[{first.region, first.slab, second.region, second.slab}].push_back(i);
+  }
+  Device& device = testing::device();
+  for (const auto weighing : {cells::Weighing::kByFeature, cells::Weighing::kByVolume}) {
+    const bool by_volume = weighing == cells::Weighing::kByVolume;
+    std::map<int, int> wanted;
+    int mixed = 0;
+    int all_inside = 0;
+    for (const auto& [key, samples] : members) {
+      int inside = 0;
+      int outside = 0;
+      for (const int i : samples) {
+        (weights[i] > 0 ? inside : outside) += by_volume ? std::abs(weights[i]) : 1;
+      }
+      mixed += inside > 0 && outside > 0 ? 1 : 0;
+      all_inside += inside;
+      const int net = inside - outside;
+      if (net != 0) {
+        const auto root = static_cast<int>(std::copysign(2 * std::sqrt(std::abs(net)), net));
+        wanted[samples[0]] = by_volume ? net : root;
+      }
+    }
+    const cells::Groups groups =
+        cells::group_samples(device, upload(device, slots), upload(device, weights), weighing);
+    EXPECT_EQ(groups.mixed, mixed);
+    EXPECT_EQ(groups.inside_weight, all_inside);
+    ASSERT_LT(wanted.size(), members.size());
+    ASSERT_EQ(groups.weights.size(), std::ssize(wanted));
+    const std::vector<int> found = download(device, groups.weights);
+    const std::vector<cells::Slot> places = download(device, groups.slots);
+    size_t cell = 0;
+    for (const auto& [sample, weight] : wanted) {
+      EXPECT_EQ(found[cell], weight);
+      EXPECT_EQ(places[cell].region, slots[sample].region);
+      EXPECT_EQ(places[wanted.size() + cell].slab, slots[kSamples + sample].slab);
+      ++cell;
+    }
+  }
+  EXPECT_TRUE(cells::group_samples(device, {}, {}, cells::Weighing::kByVolume).weights.empty());
 }
 
 Lattice blank_lattice(int regions, int slabs) {
