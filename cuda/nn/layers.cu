@@ -45,20 +45,47 @@ DEXEL_DEVICE void gather_strip(SparseRows matrix, Index row, int width, const fl
   }
 }
 
-/// log(sum(exp)) of a group's logits that have at least the mark `least`. A whole warp calls it.
-DEXEL_DEVICE float log_mass(Choices choices, Span<const float> logits, Index group, Mark least) {
-  const int first = choices.starts[group] + lane();
-  const int last = choices.starts[group + 1];
-  float top = kLowest;
-  for (int i = first; i < last; i += kWarp) {
-    top = choices.marks[i] >= least ? dexel::max(top, logits[i]) : top;
+/// So many lanes share a group of logits. Most groups have one for each face, too few for a warp.
+constexpr int kTeam = kWarp < 8 ? kWarp : 8;
+
+/// One number for a group's allowed logits, and one for the right ones among them.
+struct ByMark {
+  float allowed;
+  float right;
+};
+
+template <class Combine>
+DEXEL_DEVICE ByMark across_team(ByMark own, Combine combine) {
+  for (int distance = kTeam / 2; distance > 0; distance /= 2) {
+    own = {combine(own.allowed, warp_broadcast(own.allowed, lane() ^ distance)),
+           combine(own.right, warp_broadcast(own.right, lane() ^ distance))};
   }
-  top = warp_max(top);
-  float mass = 0;
-  for (int i = first; i < last; i += kWarp) {
-    mass += choices.marks[i] >= least ? small_exp(logits[i] - top) : 0;
+  return own;
+}
+
+/// exp(logit - offset) where the mark counts, and otherwise 0.
+DEXEL_DEVICE ByMark masses_of(float logit, Mark mark, ByMark offset) {
+  return {small_exp(mark >= Mark::kAllowed ? logit - offset.allowed : kLowest),
+          small_exp(mark == Mark::kRight ? logit - offset.right : kLowest)};
+}
+
+/// log(sum(exp)) of a group, of which this lane has every kTeam-th logit. A whole warp calls it.
+DEXEL_DEVICE ByMark log_masses(Choices choices, Span<const float> logits, int first, int end) {
+  ByMark top{kLowest, kLowest};
+  for (int i = first; i < end; i += kTeam) {
+    const float logit = logits[i];
+    const Mark mark = choices.marks[i];
+    top = {dexel::max(top.allowed, mark >= Mark::kAllowed ? logit : kLowest),
+           dexel::max(top.right, mark == Mark::kRight ? logit : kLowest)};
   }
-  return top + logf(warp_sum(mass));
+  top = across_team(top, [](float a, float b) { return dexel::max(a, b); });
+  ByMark mass{};
+  for (int i = first; i < end; i += kTeam) {
+    const ByMark own = masses_of(logits[i], choices.marks[i], top);
+    mass = {mass.allowed + own.allowed, mass.right + own.right};
+  }
+  mass = across_team(mass, [](float a, float b) { return a + b; });
+  return {top.allowed + logf(mass.allowed), top.right + logf(mass.right)};
 }
 
 }  // namespace
@@ -195,19 +222,20 @@ void cross_entropy(Device& device, Choices choices, Span<const float> logits, fl
   const Index groups = choices.starts.size() - 1;
   Buffer<float> scratch(device, groups);
   const Span<float> losses = scratch;
-  const auto judge = [=] DEXEL_DEVICE(Index group) {
-    const float allowed = log_mass(choices, logits, group, Mark::kAllowed);
-    const float right = log_mass(choices, logits, group, Mark::kRight);
-    for (int i = choices.starts[group] + lane(); i < choices.starts[group + 1]; i += kWarp) {
-      const Mark mark = choices.marks[i];
-      d_logits[i] = scale * ((mark >= Mark::kAllowed ? small_exp(logits[i] - allowed) : 0) -
-                             (mark == Mark::kRight ? small_exp(logits[i] - right) : 0));
+  const auto judge = [=] DEXEL_DEVICE(Index item) {
+    const Index group = item * (kWarp / kTeam) + lane() / kTeam;
+    const int first = choices.starts[dexel::min(group, groups)] + lane() % kTeam;
+    const int end = choices.starts[dexel::min(group + 1, groups)];
+    const ByMark logs = log_masses(choices, logits, first, end);
+    for (int i = first; i < end; i += kTeam) {
+      const ByMark shares = masses_of(logits[i], choices.marks[i], logs);
+      d_logits[i] = scale * (shares.allowed - shares.right);
     }
-    if (lane() == 0) {
-      losses[group] = scale * (allowed - right);
+    if (lane() % kTeam == 0 && group < groups) {
+      losses[group] = scale * (logs.allowed - logs.right);
     }
   };
-  for_each_warp(device, "cross entropy", groups, judge, kRowsGrain);
+  for_each_warp(device, "cross entropy", divide_up(groups, kWarp / kTeam), judge, kRowsGrain);
   const auto add_up = [=] DEXEL_DEVICE(Index) {
     double part = 0;
     for (Index group = lane(); group < groups; group += kWarp) {

@@ -11,7 +11,7 @@ struct Point3 {
   float z;
 };
 
-struct Chord {
+struct alignas(16) Chord {
   float x0;
   float y0;
   float x1;
@@ -19,7 +19,7 @@ struct Chord {
 };
 
 /// Closed polygons in a plane. A point p has the coordinates (p . x_axis, p . y_axis) there.
-struct PlaneOutline {
+struct alignas(16) PlaneOutline {
   Point3 x_axis;
   Point3 y_axis;
   int first_chord;
@@ -27,8 +27,9 @@ struct PlaneOutline {
 };
 
 /// inside[outline][point] tells whether the point, projected onto the outline's plane, lies in it.
+/// `points` has all x first, then all y, then all z.
 DEXEL_KERNEL(mark_inside,
              void(Device& device, Span<const PlaneOutline> outlines, Span<const Chord> chords,
-                  Span<const Point3> points, Span<std::uint8_t> inside));
+                  Span<const float> points, Span<std::uint8_t> inside));
 
 }  // namespace dexel::nn

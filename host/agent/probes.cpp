@@ -150,11 +150,13 @@ void Probes::mark_outlines(Device& device) {
   if (outlines.empty()) {
     return;
   }
-  std::vector<nn::Point3> points;
-  for (const Vec3 point : points_) {
-    points.push_back(to_floats(point - center));
+  std::vector<float> points;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const Vec3 point : points_) {
+      points.push_back(static_cast<float>(point[axis] - center[axis]));
+    }
   }
-  Buffer<uint8_t> inside(device, std::ssize(outlines) * std::ssize(points));
+  Buffer<uint8_t> inside(device, std::ssize(outlines) * std::ssize(points_));
   nn::mark_inside(device, upload(device, outlines), upload(device, chords), upload(device, points),
                   inside);
   in_outline_ = download(device, inside);

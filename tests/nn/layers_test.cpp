@@ -165,7 +165,7 @@ TEST(LayerKernel, PointsAreInAnOutlineButNotInItsHole) {
   const std::vector<PlaneOutline> outlines{{{1, 0, 0}, {0, 1, 0}, 0, 6},
                                            {{0, 0, 1}, {1, 0, 0}, 0, 3}};
   // The third point is level with a corner of the hole.
-  const std::vector<Point3> points{{1.5F, 1.5F, 1}, {4, 2, 9}, {0.5F, 3, -1}, {5, 5, 2}};
+  const std::vector<float> points{1.5F, 4, 0.5F, 5, /* y */ 1.5F, 2, 3, 5, /* z */ 1, 9, -1, 2};
   Buffer<uint8_t> inside(device(), 8);
   mark_inside(device(), upload(device(), outlines), upload(device(), chords),
               upload(device(), points), inside);
