@@ -41,11 +41,14 @@ class CutOrders final : public Workload {
   CutOrders(Context& context, int members)
       : device_(context.device()), job_(panel_job(context)), scores_(device_, members) {
     const plan::Bag bag = job_.bag_of({}).value();
-    plan::Arranger arranger(atoms_);
+    std::vector<plan::Arranger::Attempt> attempts;
+    while (std::ssize(attempts) < std::min(members, 64)) {
+      attempts.push_back({&bag, nullptr, attempts.size()});
+    }
     plan::EGraph graph(job_);
     std::vector<plan::EGraph::Term> terms;
-    while (std::ssize(terms) < std::min(members, 64)) {
-      terms.push_back(graph.add(arranger.arrange(bag, {}, plan::Random(terms.size())).value(), 0));
+    for (plan::Arrangement& arrangement : plan::Arranger(atoms_).arrange(attempts)) {
+      terms.push_back(graph.add(std::move(arrangement), 0));
     }
     flat_.emplace(device_, atoms_, graph);
     std::vector<int> nodes(Index{members} * flat_->view().max_nodes, -1);
@@ -92,7 +95,7 @@ class CutOrders final : public Workload {
 
   Device& device_;
   plan::Job job_;
-  plan::AtomFactory atoms_{job_};
+  plan::AtomFactory atoms_{device_, job_};
   std::optional<plan::DeviceGraph> flat_;
   Buffer<int> terms_;
   Buffer<evolve::Score> scores_;

@@ -130,9 +130,9 @@ bool congruent(const Polygon& made, const Polygon& wanted, bool may_cross_grain)
   return false;
 }
 
-class Workshop {
+class Rehearsal {
  public:
-  Workshop(const Document& plan, const Job& job)
+  Rehearsal(const Document& plan, const Job& job)
       : plan_(plan), job_(job), mm_(in_mm(size_of(job.unit()))) {}
 
   Sawn run() {
@@ -439,7 +439,7 @@ std::vector<Sawn> saw_plans(const std::string& plans_json, const Job& job) {
   const Document document = Document::parse(plans_json);
   std::vector<Sawn> all;
   for (const Document& plan : document["plans"]) {
-    all.push_back(Workshop(plan, job).run());
+    all.push_back(Rehearsal(plan, job).run());
   }
   require(
       !all.empty() && std::ranges::is_sorted(

@@ -20,6 +20,9 @@ double launches_in_a_generation(int population) {
   EXPECT_LE(counts.waits, 2 * generations + 8);
   // The seeds are scored and selected once more, and the atoms' own orders are scored once.
   const std::uint64_t scorings = counts.kernels.at("score: record").launches;
+  for (const char* arranging : {"lay out parts", "saw pieces", "scan", "choose tools"}) {
+    counts.launches -= counts.kernels.at(arranging).launches;
+  }
   return static_cast<double>(counts.launches + 1 - 2 * (scorings - generations - 1)) /
          static_cast<double>(generations + 1);
 }

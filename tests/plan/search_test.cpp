@@ -145,7 +145,7 @@ TEST(Search, HypervolumeAddsUpBoxes) {
 TEST(Search, TheEGraphSharesBagsAndPrunesThoseWithoutImpact) {
   Context context(testing::cpu_device());
   Job job = read_job(context, example("frame.json"));
-  AtomFactory factory(job);
+  AtomFactory factory(context.device(), job);
   const auto stock =
       static_cast<int>(std::ranges::find(job.stock(), "2x4-48", &Stock::id) - job.stock().begin());
   const auto board = [&](std::vector<double> inches) {
@@ -153,7 +153,7 @@ TEST(Search, TheEGraphSharesBagsAndPrunesThoseWithoutImpact) {
     for (const double length : inches) {
       layout.parts.push_back({job.shape_of({0, 0, 0, from_mm(25.4 * length), {}}), 0, {}});
     }
-    return factory.make(layout);
+    return factory.make({layout})[0];
   };
   EGraph graph(job);
   const EGraph::Term first = graph.add({board({10}), board({11, 12})}, 0);
@@ -314,7 +314,8 @@ TEST(Plans, MitredEndsNest) {
   EXPECT_EQ(planned.search.plans[0].pieces[0].pattern.cuts.size(), 5U);
 }
 
-TEST(Plans, RandomJobsCanBeSawn) {
+/// Lumber and sheet parts with slanted ends and outlines, from stock that is partly limited.
+JobFiles random_job(const testing::Scratch& scratch, std::uint64_t seed) {
   const std::vector<double> angles = {0, 0, 0, 45, -45, 22.5, 30};
   const std::vector<std::string> outlines = {"",
                                              "",
@@ -322,33 +323,97 @@ TEST(Plans, RandomJobsCanBeSawn) {
                                              "0,0;300,0;0,200",
                                              "0,0;400,0;400,100;150,100;150,300;0,300",
                                              "0,0;200,0;260,120;100,90;90,250;0,200"};
+  Random random(seed);
+  std::string parts =
+      "id,material,length,width,thickness,qty,mitre1,mitre2,bevel1,bevel2,outline\n";
+  for (int p = 1 + random.below(7); p > 0; --p) {
+    const int kind = random.below(3);
+    const std::string outline = kind == 2 ? random.pick(outlines) : "";
+    const auto angle = [&] { return outline.empty() && seed % 3 != 0 ? random.pick(angles) : 0; };
+    const std::array<double, 4> ends = {angle(), angle(), angle(), angle()};
+    parts += fmt::format(
+        "p{},{},{},{},{},{},{},{},{},{},\"{}\"\n", p, kind == 2 ? "ply" : "fir",
+        450 + 12.5 * random.below(40), kind == 2 ? 60 + 10 * random.below(10) : 45 + 25 * kind,
+        kind == 2 ? 9 : 45, 1 + random.below(6), ends[0], ends[1], ends[2], ends[3], outline);
+  }
+  JobFiles files = with_kerf(seed % 4 == 0 ? "0" : "3.2");
+  files.trim = seed % 2 == 0 ? "0" : "7";
+  files.design = scratch.write("parts.csv", parts);
+  files.stock = scratch.write("stock.csv",
+                              "material,kind,length,width,thickness,cost,qty\n"
+                              "fir,lumber,2400,45,45,5,\nfir,lumber,1000,45,45,0,1\n"
+                              "fir,lumber,3000,70,45,9,\nfir,lumber,1200,70,45,3,2\n"
+                              "ply,sheet,1220,610,9,12,\nply,sheet,700,500,9,0,2\n");
+  return files;
+}
+
+TEST(Plans, RandomJobsCanBeSawn) {
+  const testing::Scratch scratch;
   for (std::uint64_t seed = 0; seed < 25; ++seed) {
-    Random random(seed);
-    std::string parts =
-        "id,material,length,width,thickness,qty,mitre1,mitre2,bevel1,bevel2,outline\n";
-    for (int p = 1 + random.below(7); p > 0; --p) {
-      const int kind = random.below(3);
-      const std::string outline = kind == 2 ? random.pick(outlines) : "";
-      const auto angle = [&] { return outline.empty() && seed % 3 != 0 ? random.pick(angles) : 0; };
-      const std::array<double, 4> ends = {angle(), angle(), angle(), angle()};
-      parts += fmt::format(
-          "p{},{},{},{},{},{},{},{},{},{},\"{}\"\n", p, kind == 2 ? "ply" : "fir",
-          450 + 12.5 * random.below(40), kind == 2 ? 60 + 10 * random.below(10) : 45 + 25 * kind,
-          kind == 2 ? 9 : 45, 1 + random.below(6), ends[0], ends[1], ends[2], ends[3], outline);
-    }
-    JobFiles files = with_kerf(seed % 4 == 0 ? "0" : "3.2");
-    files.trim = seed % 2 == 0 ? "0" : "7";
     SearchSettings settings;
     settings.effort = 0.01;
     settings.seed = seed;
-    SCOPED_TRACE(parts);
-    EXPECT_NO_THROW(plan_list(parts,
-                              "material,kind,length,width,thickness,cost,qty\nfir,lumber,2400,45,"
-                              "45,5,\nfir,lumber,1000,45,45,0,1\n"
-                              "fir,lumber,3000,70,45,9,\nfir,lumber,1200,70,45,3,2\nply,sheet,1220,"
-                              "610,9,12,\nply,sheet,700,500,9,0,2\n",
-                              files, settings));
+    EXPECT_NO_THROW(plan_files(random_job(scratch, seed), settings)) << "seed " << seed;
   }
+}
+
+/// For each attempt and piece of stock, all that its cuts are, as text.
+std::vector<std::string> arranged_on(Device& device, const Job& job, const Bag& bag) {
+  AtomFactory factory(device, job);
+  std::vector<Arranger::Attempt> attempts;
+  while (attempts.size() < 12) {
+    attempts.push_back({&bag, nullptr, attempts.size()});
+  }
+  std::vector<const Layout*> layouts;
+  const std::vector<Arrangement> arrangements = Arranger(factory).arrange(attempts);
+  for (const Arrangement& arrangement : arrangements) {
+    Bag made;
+    for (const AtomPtr& atom : arrangement) {
+      layouts.push_back(&atom->layout);
+      made.insert(made.end(), atom->bag.begin(), atom->bag.end());
+    }
+    EXPECT_EQ(make_bag(made), bag);
+  }
+  std::vector<std::string> lines;
+  for (const Pattern& pattern : factory.workshop().patterns(layouts)) {
+    std::string& line = lines.emplace_back(std::to_string(pattern.stock));
+    for (const Cut& cut : pattern.cuts) {
+      line += fmt::format("; {} {:x} {} {} {} {} {}", cut.parent, cut.group, cut.each_ms,
+                          cut.lead_ms, cut.error, cut.frees[0], cut.frees[1]);
+      for (const Point corner : cut.path) {
+        line += fmt::format(" {},{}", corner.x, corner.y);
+      }
+    }
+  }
+  return lines;
+}
+
+TEST(CuttingKernel, BothDevicesLayOutAndSawRandomJobsAlike) {
+  const testing::Scratch scratch;
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    Context context(testing::cpu_device());
+    Job job = read_job(context, random_job(scratch, seed));
+    const Bag bag = job.bag_of({}).value_or(Bag());
+    EXPECT_EQ(arranged_on(testing::device(), job, bag), arranged_on(context.device(), job, bag))
+        << "seed " << seed;
+  }
+}
+
+TEST(CuttingKernel, APinwheelOfPartsIsRefused) {
+  const testing::Scratch scratch;
+  JobFiles files = with_kerf("0");
+  files.design = scratch.write("parts.csv", "length,width,qty\n200,100,4");
+  files.stock = scratch.write("stock.csv", "length,width,cost\n300,300,1");
+  Context context(testing::device());
+  Job job = read_job(context, files);
+  const int shape = job.bag_of({}).value_or(Bag()).at(0).first;
+  constexpr Length kStep = 100 * kMm;
+  const Layout pinwheel{0,
+                        {{shape, 0, {0, 0}},
+                         {shape, 1, {2 * kStep, 0}},
+                         {shape, 0, {kStep, 2 * kStep}},
+                         {shape, 1, {0, kStep}}}};
+  EXPECT_THROW(AtomFactory(context.device(), job).make({pinwheel}), Error);
 }
 
 TEST(Plans, FiveThousandPartsGiveAValidPlanEvenWithNoTimeLeft) {

@@ -16,12 +16,6 @@ namespace dexel::plan {
 inline constexpr int kMaxParts = 20'000;
 inline constexpr int kMaxJoints = 2'000;
 
-struct Point {
-  Length x = 0;
-  Length y = 0;
-  auto operator<=>(const Point&) const = default;
-};
-
 /// How far an end face moves along the length (x) over the width (y) and over the thickness (z).
 /// Both are even, so that the middle of the face is a whole number.
 struct Slant {
@@ -36,7 +30,7 @@ struct Slant {
 
   bool square() const { return across == 0 && through == 0; }
   /// From the middle of the face to its long point.
-  Length reach() const { return (std::abs(across) + std::abs(through)) / 2; }
+  Length reach() const { return cutting::reach_of(across, through); }
   Slant operator-(const Slant& other) const {
     return {across - other.across, through - other.through};
   }

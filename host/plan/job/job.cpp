@@ -84,15 +84,13 @@ Job::Job(Context& context, Design design, const StockList& stock, Shop shop, boo
 }
 
 Point Job::usable(int stock, const Material& material) const {
-  const Length off = 2 * trim(stock);
-  return {stock_[stock].length - off,
-          material.form == Form::kLumber ? material.width : stock_[stock].width - off};
+  return cutting::usable({{stock_[stock].length, stock_[stock].width}, trim(stock), 0},
+                         {material.thickness, material.width, material.form == Form::kLumber, {}});
 }
 
 bool Job::fits(const Shape& shape, int stock) const {
-  const Point room = usable(stock, materials_[shape.material]);
-  return (shape.length <= room.x && shape.width <= room.y) ||
-         (shape.turns && shape.width <= room.x && shape.length <= room.y);
+  return cutting::fits({shape.length, shape.width}, shape.turns,
+                       usable(stock, materials_[shape.material]));
 }
 
 Shape Job::make_shape(const Piece& piece) const {

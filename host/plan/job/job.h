@@ -41,6 +41,7 @@ class Job {
   const std::vector<Material>& materials() const { return materials_; }
   /// References stay valid while shapes are added.
   const Shape& shape(int index) const { return shapes_[index]; }
+  int shape_count() const { return static_cast<int>(shapes_.size()); }
 
   Length trim(int stock) const { return stock_[stock].trim.value_or(shop_.trim); }
   /// The length and width that are left after trimming.

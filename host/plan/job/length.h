@@ -1,4 +1,4 @@
-// Lengths are whole numbers, so that sizes come back as they were typed and equal parts are equal.
+// Lengths in units, as people type and read them.
 #pragma once
 
 #include <cstdint>
@@ -6,13 +6,16 @@
 #include <string>
 #include <string_view>
 
+#include "cuda/cutting/lengths.h"
+
 namespace dexel::plan {
 
-/// In steps of 25 nm, which hold 0.001 mm, 0.001 in and 1/64 in exactly.
-using Length = std::int64_t;
-inline constexpr Length kMm = 40'000;
+using cutting::kMaxLength;
+using cutting::kMm;
+using cutting::Length;
+using cutting::Point;
+
 inline constexpr Length kInch = 1'016'000;
-inline constexpr Length kMaxLength = 1'000'000 * kMm;
 
 enum class Unit : std::uint8_t { kMillimetre, kCentimetre, kMetre, kInches, kFeet };
 

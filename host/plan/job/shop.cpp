@@ -5,21 +5,6 @@
 
 namespace dexel::plan {
 
-Handling Tool::handling_of(Length size) const {
-  if (handling.empty()) {
-    return {};
-  }
-  const auto above = std::ranges::lower_bound(handling, size, {}, &Handling::size);
-  if (above == handling.begin() || above == handling.end()) {
-    return above == handling.end() ? handling.back() : handling.front();
-  }
-  const Handling& below = above[-1];
-  const double share =
-      static_cast<double>(size - below.size) / static_cast<double>(above->size - below.size);
-  return {size, std::lerp(below.first_seconds, above->first_seconds, share),
-          std::lerp(below.further_seconds, above->further_seconds, share)};
-}
-
 Shop built_in_shop(Unit unit) {
   const std::vector<Handling> lifted = {
       {24 * kInch, 15, 2}, {48 * kInch, 25, 4}, {96 * kInch, 55, 6}};

@@ -5,16 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "cuda/cutting/catalogue.h"
 #include "host/plan/job/length.h"
 
 namespace dexel::plan {
 
-/// The time to bring a piece of this size to the saw and away again.
-struct Handling {
-  Length size = 0;
-  double first_seconds = 0;
-  double further_seconds = 0;  ///< When it joins a stack.
-};
+using cutting::Handling;
 
 struct Tool {
   std::string name;
@@ -36,8 +32,6 @@ struct Tool {
   /// By rising size, and interpolated.
   std::vector<Handling> handling;
   Length error = 0;  ///< For each operation.
-
-  Handling handling_of(Length size) const;
 };
 
 struct Shop {

@@ -7,7 +7,7 @@ namespace dexel::plan {
 namespace {
 
 constexpr double kMostSeconds = 3600;
-constexpr std::size_t kMaxTools = 32;
+constexpr std::size_t kMaxTools = cutting::kMaxTools;
 
 void read_positive(const Field& object, const std::string& key, Unit unit, Length& target) {
   if (const std::optional<Field> field = object.find(key)) {

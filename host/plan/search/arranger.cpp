@@ -71,6 +71,12 @@ Arrangement keep_some(const Arrangement& like, Bag& rest, Supply& supply, Random
 
 }  // namespace
 
+Arranger::Arranger(AtomFactory& atoms) : job_(atoms.job()), atoms_(atoms) {
+  for (const Stock& stock : job_.stock()) {
+    full_supply_.push_back(stock.quantity);
+  }
+}
+
 std::vector<Bag> Arranger::split_by_material(const Bag& bag) const {
   std::vector<Bag> bags(job_.materials().size());
   for (const auto& entry : bag) {
@@ -82,73 +88,80 @@ std::vector<Bag> Arranger::split_by_material(const Bag& bag) const {
   return bags;
 }
 
-/// Style 0 is the plain one: boards are cut from one end, and sheets as they were laid out.
-bool Arranger::append(Layouts layouts, int style, ToolPolicy policy,
-                      Arrangement& arrangement) const {
-  for (Layout& layout : layouts) {
-    const auto count = static_cast<int>(layout.parts.size());
-    const bool lumber =
-        job_.materials()[job_.shape(layout.parts[0].shape).material].form == Form::kLumber;
-    if (lumber) {
-      layout.style =
-          style > 0 && count >= 2 * (style + 1) ? divide_up(count, style + 1) : std::min(style, 0);
-    } else {
-      layout.style ^= style % 2 != 0 ? 1 : 0;
-    }
-    layout.policy = policy;
-    AtomPtr atom = atoms_.make(layout);
-    if (!atom && !lumber) {
-      layout.style ^= 1;
-      atom = atoms_.make(layout);
-    }
-    if (!atom) {
-      return false;
-    }
-    arrangement.push_back(std::move(atom));
-  }
-  return true;
-}
-
 /// The same layouts, with one or all of them cut in another way.
-std::optional<Arrangement> Arranger::recut(const Arrangement& like, Random& random) const {
+void Arranger::recut(Draft& draft) const {
+  Random& random = draft.request.random;
+  const Arrangement like = std::exchange(draft.atoms, {});
   const int only = random.chance(0.5) ? random.below(like.size()) : -1;
   const int style = random.chance(0.5) ? random.below(4) : -1 - random.below(1000);
   const ToolPolicy policy = random_policy(random);
-  Arrangement arrangement;
   for (int a = 0; a < std::ssize(like); ++a) {
     if (only >= 0 && a != only) {
-      arrangement.push_back(like[a]);
-    } else if (!append({{like[a]->layout.stock, like[a]->parts}}, style, policy, arrangement)) {
-      return std::nullopt;
+      draft.atoms.push_back(like[a]);
+    } else {
+      draft.layouts.push_back({like[a]->layout.stock, like[a]->parts});
+      restyle(job_, style, policy, draft.layouts.back());
     }
   }
-  return arrangement;
 }
 
-std::optional<Arrangement> Arranger::arrange(const Bag& bag, const Arrangement& like,
-                                             Random random) const {
-  Bag rest = bag;
-  Supply supply = full_supply_;
-  Arrangement arrangement = keep_some(like, rest, supply, random);
-  const std::vector<Bag> bags = split_by_material(rest);
-  if (bags.empty()) {
-    return recut(arrangement, random);
+Arranger::Draft Arranger::start(const Attempt& attempt) const {
+  Draft draft{{}, {}, {*attempt.bag, full_supply_, Random(attempt.seed)}};
+  auto& [rest, supply, random, policy] = draft.request;
+  const Arrangement none;
+  draft.atoms = keep_some(attempt.like != nullptr ? *attempt.like : none, rest, supply, random);
+  std::erase_if(rest, [](const auto& entry) { return entry.second == 0; });
+  std::ranges::sort(rest, {}, [&](const auto& entry) {
+    return std::pair(job_.shape(entry.first).material, entry.first);
+  });
+  if (rest.empty()) {
+    recut(draft);
+  } else {
+    policy = random_policy(random);
   }
-  const ToolPolicy policy = random_policy(random);
-  for (const Bag& own : bags) {
-    std::optional<Layouts> layouts = random_layouts(job_, own, supply, random);
-    if (!layouts) {
-      return std::nullopt;
+  return draft;
+}
+
+std::vector<Arrangement> Arranger::finish(std::vector<Draft> drafts) {
+  Layouts layouts;
+  for (Draft& draft : drafts) {
+    std::ranges::move(draft.layouts, std::back_inserter(layouts));
+  }
+  Arrangement made = atoms_.make(std::move(layouts));
+  std::vector<Arrangement> arrangements(drafts.size());
+  auto first = made.begin();
+  for (std::size_t i = 0; i < drafts.size(); ++i) {
+    const auto end = first + std::ssize(drafts[i].layouts);
+    if (first != end && std::find(first, end, nullptr) == end) {
+      arrangements[i] = std::move(drafts[i].atoms);
+      std::move(first, end, std::back_inserter(arrangements[i]));
     }
-    for (const Layout& layout : *layouts) {
-      take_from(supply, layout.stock);
+    first = end;
+  }
+  return arrangements;
+}
+
+std::vector<Arrangement> Arranger::arrange(const std::vector<Attempt>& attempts) {
+  std::vector<Draft> drafts(attempts.size());
+  atoms_.workshop().device().parallel_for(std::ssize(attempts), 64, [&](Index first, Index end) {
+    for (Index i = first; i < end; ++i) {
+      drafts[i] = start(attempts[i]);
     }
-    const int style = random.chance(0.7) ? 0 : 1 + random.below(3);
-    if (!append(std::move(*layouts), style, policy, arrangement)) {
-      return std::nullopt;
+  });
+  std::vector<const LayoutRequest*> requests;
+  for (const Draft& draft : drafts) {
+    if (!draft.request.bag.empty()) {
+      requests.push_back(&draft.request);
     }
   }
-  return arrangement;
+  std::vector<Layouts> laid = atoms_.workshop().lay_out(requests);
+  auto next = laid.begin();
+  for (Draft& draft : drafts) {
+    if (!draft.request.bag.empty()) {
+      draft.layouts = std::move(*next++);
+    }
+  }
+  return finish(std::move(drafts));
 }
 
 const TightLayouts& Arranger::packed(const Bag& bag, const Supply& supply,
@@ -159,7 +172,7 @@ const TightLayouts& Arranger::packed(const Bag& bag, const Supply& supply,
   }
   Packed& known = packed_[{bag, relevant}];
   if (known.effort < limits.effort) {
-    TightLayouts found = tight_layouts(job_, bag, supply, limits);
+    TightLayouts found = tight_layouts(atoms_.workshop(), bag, supply, limits);
     found.lower_bound = std::max(found.lower_bound, known.layouts.lower_bound);
     std::ranges::move(known.layouts.candidates, std::back_inserter(found.candidates));
     std::ranges::stable_sort(found.candidates, {},
@@ -188,14 +201,17 @@ std::vector<Arrangement> Arranger::arrange_tightly(const Bag& bag, const PackLim
       layouts.push_back(layout);
     }
   }
-  std::vector<Arrangement> arrangements;
+  std::vector<Draft> drafts;
   for (const ToolPolicy policy : {ToolPolicy::kOneTool, ToolPolicy::kMostPrecise}) {
     for (int style = 0; style < 2; ++style) {
-      if (!append(layouts, style, policy, arrangements.emplace_back())) {
-        arrangements.pop_back();
+      drafts.emplace_back().layouts = layouts;
+      for (Layout& layout : drafts.back().layouts) {
+        restyle(job_, style, policy, layout);
       }
     }
   }
+  std::vector<Arrangement> arrangements = finish(std::move(drafts));
+  std::erase(arrangements, Arrangement());
   return arrangements;
 }
 

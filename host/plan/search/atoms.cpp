@@ -11,60 +11,39 @@ namespace {
 
 using evolve::mix;
 
-std::uint64_t hash_parts(std::uint64_t key, const std::vector<Placement>& parts) {
+constexpr Index kAtomsPerTask = 128;
+
+std::uint64_t hash_parts(std::uint64_t key, std::span<const Placement> parts) {
   for (const Placement& part : parts) {
     key = mix(mix(mix(key, 16 * part.shape + part.pose), part.at.x), part.at.y);
   }
   return key;
 }
 
-std::uint64_t hash_setting(const Setting& setting) {
-  return mix(mix(mix(mix(0, setting.tool), setting.mitre), setting.bevel), setting.distance);
-}
-
-/// Equal for cuts that may be stacked.
-std::uint64_t hash_group(const Job& job, int material, const Cut& cut) {
-  const Length reach = job.shop().tools[cut.setting.tool].depth < kMaxLength ? cut.reach : 0;
-  const std::uint64_t piece = mix(mix(0, 2 * material + int{cut.on_edge}), reach);
-  return mix(hash_setting(cut.setting), mix(mix(piece, cut.shaping[0]), cut.shaping[1]));
-}
-
-Pattern saw_layout(const Job& job, const Layout& layout) {
-  const Material& material = job.materials()[job.shape(layout.parts[0].shape).material];
-  return material.form == Form::kLumber ? saw_board(job, layout) : saw_sheet(job, layout);
-}
-
-/// All of an atom but the numbers of its cuts' groups, which have these hashes.
-Atom describe_atom(const Layout& layout, const Pattern& pattern, std::uint64_t stock_key,
-                   const std::vector<std::uint64_t>& groups) {
-  Atom atom{hash_parts(stock_key, pattern.parts),
-            0,
-            pattern.material,
-            true,
-            {},
-            {},
-            layout,
-            pattern.parts};
-  atom.bag.reserve(pattern.parts.size());
-  for (const Placement& part : pattern.parts) {
+/// Fills in all but the numbers of the cuts' groups.
+void describe_atom(std::span<const Placement> parts, std::span<const cutting::Way> ways,
+                   std::uint64_t stock_key, Atom& atom) {
+  atom.key = hash_parts(stock_key, parts);
+  atom.parts.assign(parts.begin(), parts.end());
+  atom.bag.reserve(parts.size());
+  for (const Placement& part : parts) {
     atom.bag.emplace_back(part.shape, 1);
     atom.bag_key += mix(0, part.shape);
   }
   atom.bag = make_bag(std::move(atom.bag));
-  atom.cuts.resize(pattern.cuts.size());
-  for (auto c = static_cast<int>(atom.cuts.size()) - 1; c >= 0; --c) {
-    const Cut& cut = pattern.cuts[c];
+  atom.cuts.resize(ways.size());
+  atom.has_cached_orders = true;
+  for (auto c = static_cast<int>(ways.size()) - 1; c >= 0; --c) {
+    const cutting::Way& way = ways[c];
     const int chain = atom.cuts[c].chain;
-    atom.cuts[c] = {cut.parent, 0, chain, cut.each_ms, cut.lead_ms, static_cast<int>(cut.error),
-                    {c, c}};
-    if (cut.parent >= 0 && groups[cut.parent] == groups[c]) {
-      atom.cuts[cut.parent].chain = std::max(atom.cuts[cut.parent].chain, chain + 1);
+    atom.cuts[c] = {way.after, 0, chain, way.each_ms, way.lead_ms, way.error, {c, c}};
+    if (way.after >= 0 && ways[way.after].group == way.group) {
+      atom.cuts[way.after].chain = std::max(atom.cuts[way.after].chain, chain + 1);
     }
-    atom.key = mix(mix(atom.key, groups[c]), cut.parent);
+    atom.key = mix(mix(atom.key, way.group), way.after);
     // Without a fork, the cuts have only one order.
-    atom.has_cached_orders = atom.has_cached_orders && cut.parent == c - 1;
+    atom.has_cached_orders = atom.has_cached_orders && way.after == c - 1;
   }
-  return atom;
 }
 
 std::string explain_refusal(const Job& job, const Pattern& pattern, const Cut& cut) {
@@ -81,7 +60,7 @@ std::string explain_refusal(const Job& job, const Pattern& pattern, const Cut& c
 
 }  // namespace
 
-AtomFactory::AtomFactory(const Job& job) : job_(job) {
+AtomFactory::AtomFactory(Device& device, const Job& job) : job_(job), workshop_(device, job) {
   std::map<std::uint64_t, int> repeats;
   for (const Stock& stock : job.stock()) {
     std::uint64_t key = mix(mix(mix(stock.length, stock.width), stock.thickness), stock.cost);
@@ -89,62 +68,103 @@ AtomFactory::AtomFactory(const Job& job) : job_(job) {
   }
 }
 
-int AtomFactory::number_group(std::uint64_t key, const Cut& cut) {
-  const int number = group_numbers_.find_or_add(key, static_cast<int>(groups_.size()));
+int AtomFactory::number_group(const cutting::Way& way) {
+  const int number = group_numbers_.find_or_add(way.group, static_cast<int>(groups_.size()));
   if (number == std::ssize(groups_)) {
     const auto number_of = [&](const Setting& setting) {
-      return settings_.find_or_add(hash_setting(setting), static_cast<int>(settings_.size()));
+      return settings_.find_or_add(hash_of(setting), static_cast<int>(settings_.size()));
     };
-    const Tool& tool = job_.shop().tools[cut.setting.tool];
-    Setting angles = cut.setting;
+    const Tool& tool = job_.shop().tools[way.setting.tool];
+    Setting angles = way.setting;
     angles.distance = -1;
-    groups_.push_back({number_of(angles), number_of(cut.setting), cut.capacity,
+    groups_.push_back({number_of(angles), number_of(way.setting), way.capacity,
                        static_cast<int>(std::lround(tool.setup_seconds * 1000)),
                        static_cast<int>(std::lround(tool.adjust_seconds * 1000)),
-                       static_cast<std::uint32_t>(key)});
+                       static_cast<std::uint32_t>(way.group)});
   }
   return number;
 }
 
-AtomPtr AtomFactory::make(const Layout& layout) {
-  const std::uint64_t variant = 4 * layout.style + static_cast<int>(layout.policy);
-  const std::uint64_t key = hash_parts(mix(stock_keys_[layout.stock], variant), layout.parts);
-  std::unique_lock lock(mutex_);
-  if (AtomPtr known = by_layout_.find_or_add(key, {}).lock()) {
-    return known;
+void AtomFactory::saw(const std::vector<Atom*>& atoms) {
+  std::vector<const Layout*> layouts(atoms.size());
+  std::ranges::transform(atoms, layouts.begin(), [](const Atom* atom) { return &atom->layout; });
+  const SawnLayouts sawn = workshop_.saw(layouts);
+  workshop_.device().parallel_for(std::ssize(atoms), kAtomsPerTask, [&](Index first, Index end) {
+    for (Index i = first; i < end; ++i) {
+      if (std::ranges::count(sawn.ways_of(i), 0, &cutting::Way::capacity) == 0) {
+        atoms[i]->material = job_.shape(sawn.parts_of(i)[0].shape).material;
+        describe_atom(sawn.parts_of(i), sawn.ways_of(i), stock_keys_[layouts[i]->stock], *atoms[i]);
+      }
+    }
+  });
+  for (Index i = 0; i < std::ssize(atoms); ++i) {
+    const cutting::Way* way = sawn.ways_of(i).data();
+    for (evolve::Cut& cut : atoms[i]->cuts) {
+      cut.group = number_group(*way++);
+    }
   }
-  lock.unlock();
+}
 
-  Pattern pattern = saw_layout(job_, layout);
-  if (const std::optional<int> refused = assign_tools(job_, layout.policy, pattern)) {
-    std::string refusal = explain_refusal(job_, pattern, pattern.cuts[*refused]);
-    lock.lock();
-    refusal_ = std::move(refusal);
-    return nullptr;
+Arrangement AtomFactory::find_or_saw(Layouts layouts) {
+  std::vector<std::uint64_t> keys(layouts.size());
+  workshop_.device().parallel_for(std::ssize(keys), kAtomsPerTask, [&](Index first, Index end) {
+    for (Index i = first; i < end; ++i) {
+      const Layout& layout = layouts[i];
+      const std::uint64_t variant = 4 * layout.style + static_cast<int>(layout.policy);
+      keys[i] = hash_parts(mix(stock_keys_[layout.stock], variant), layout.parts);
+    }
+  });
+  Arrangement atoms(layouts.size());
+  std::vector<Atom*> fresh;
+  for (std::size_t i = 0; i < layouts.size(); ++i) {
+    std::weak_ptr<Atom>& known = by_layout_.find_or_add(keys[i], {});
+    atoms[i] = known.lock();
+    if (!atoms[i]) {
+      known = atoms[i] = std::make_shared<Atom>();
+      atoms[i]->layout = std::move(layouts[i]);
+      fresh.push_back(atoms[i].get());
+    }
   }
-  std::vector<std::uint64_t> groups(pattern.cuts.size());
-  std::ranges::transform(pattern.cuts, groups.begin(),
-                         [&](const Cut& cut) { return hash_group(job_, pattern.material, cut); });
-  auto atom =
-      std::make_shared<Atom>(describe_atom(layout, pattern, stock_keys_[layout.stock], groups));
+  if (!fresh.empty()) {
+    saw(fresh);
+  }
+  return atoms;
+}
 
-  lock.lock();
-  for (std::size_t c = 0; c < groups.size(); ++c) {
-    atom->cuts[c].group = number_group(groups[c], pattern.cuts[c]);
+Arrangement AtomFactory::make(Layouts layouts) {
+  Arrangement atoms = find_or_saw(std::move(layouts));
+  const auto deserves_turn = [&](const AtomPtr& atom) {
+    return atom->parts.empty() && !is_lumber(job_, atom->layout);
+  };
+  Layouts turned;
+  for (const AtomPtr& atom : atoms) {
+    if (deserves_turn(atom)) {
+      turned.emplace_back(atom->layout).style ^= 1;
+    }
   }
-  by_layout_.find_or_add(key, {}) = atom;
-  lock.unlock();
-  return atom;
+  const Arrangement seconds = find_or_saw(std::move(turned));
+  auto second = seconds.begin();
+  for (AtomPtr& atom : atoms) {
+    if (deserves_turn(atom)) {
+      atom = *second++;
+    }
+    if (atom->parts.empty()) {
+      refused_ = std::exchange(atom, nullptr);
+    }
+  }
+  return atoms;
+}
+
+std::string AtomFactory::refusal() {
+  if (!refused_) {
+    return {};
+  }
+  const Pattern pattern = workshop_.patterns(std::array{&std::as_const(refused_->layout)})[0];
+  return explain_refusal(job_, pattern, *std::ranges::find(pattern.cuts, 0, &Cut::capacity));
 }
 
 void AtomFactory::forget_unused() {
   by_layout_.keep_if([](const std::weak_ptr<Atom>& atom) { return !atom.expired(); });
-}
-
-Pattern AtomFactory::saw(const Atom& atom) const {
-  Pattern pattern = saw_layout(job_, atom.layout);
-  assign_tools(job_, atom.layout.policy, pattern);
-  return pattern;
 }
 
 }  // namespace dexel::plan

@@ -68,7 +68,7 @@ class Icee {
         space_(job, settings.fixed, random_.next()),
         sizes_(settings, job.design(),
                space_.bag_count() ? *space_.bag_count() : job.design().variant_count()),
-        atoms_(job),
+        atoms_(context.device(), job),
         arranger_(atoms_),
         graph_(job),
         front_(settings.goals) {}
@@ -94,13 +94,6 @@ class Icee {
   struct Root {
     Bag bag;
     double pruning_score = 0;
-  };
-
-  struct Attempt {
-    const Variant* variant;
-    const Arrangement* model;  ///< On the front, or null.
-    std::uint64_t seed;
-    std::optional<Arrangement> result;
   };
 
   bool has_joints() const { return !job_.design().joints.empty(); }
@@ -144,7 +137,8 @@ class Icee {
     const Variant& variant = space_.explored().at(bag);
     for (int i = 0; i < count && has_time(); ++i) {
       const bool derived = !models.empty() && random_.chance(0.7);
-      attempts_.push_back({&variant, derived ? random_.pick(models) : nullptr, random_.next(), {}});
+      attempts_.push_back({&variant.bag, derived ? random_.pick(models) : nullptr, random_.next()});
+      attempted_.push_back(&variant);
       work_ += 20.0 * sizes_.parts;
       if (std::ssize(attempts_) >= std::max(4, kPartsInABatch / sizes_.parts)) {
         run_attempts();
@@ -152,25 +146,18 @@ class Icee {
     }
   }
 
-  /// Each has its own seed and they are offered in order, so the threads change nothing.
   void run_attempts() {
     const auto stage = context_.stage("arrange");
-    const Arrangement none;
-    const Index grain = 1 + 256 / sizes_.parts;
-    context_.device().parallel_for(std::ssize(attempts_), grain, [&](Index first, Index end) {
-      for (Index i = first; i < end && has_time(); ++i) {
-        Attempt& attempt = attempts_[i];
-        attempt.result = arranger_.arrange(attempt.variant->bag,
-                                           attempt.model != nullptr ? *attempt.model : none,
-                                           Random(attempt.seed));
-      }
-    });
-    for (Attempt& attempt : attempts_) {
-      if (attempt.result) {
-        offer(*attempt.variant, std::move(*attempt.result));
+    if (has_time() && !attempts_.empty()) {
+      std::vector<Arrangement> found = arranger_.arrange(attempts_);
+      for (std::size_t i = 0; i < found.size(); ++i) {
+        if (!found[i].empty()) {
+          offer(*attempted_[i], std::move(found[i]));
+        }
       }
     }
     attempts_.clear();
+    attempted_.clear();
   }
 
   void initialise() {
@@ -307,7 +294,8 @@ class Icee {
   Front front_;
   std::vector<EGraph::Term> seeds_;  ///< Terms added since the last extraction.
   KeyTable<bool> tried_;
-  std::vector<Attempt> attempts_;
+  std::vector<Arranger::Attempt> attempts_;
+  std::vector<const Variant*> attempted_;  ///< For each attempt.
   double work_ = 0;
   SearchResult result_;
 };

@@ -58,7 +58,7 @@ void add_up_steps(const Shop& shop, Plan& plan) {
       const Cut& cut = plan.pieces[piece].pattern.cuts[index];
       step.time_ms += cut.each_ms;
       lead_ms = std::max(lead_ms, cut.lead_ms);
-      step.error = std::max(step.error, cut.error);
+      step.error = std::max<Length>(step.error, cut.error);
     }
     step.time_ms += lead_ms;
     plan.time_ms += step.time_ms;
@@ -83,17 +83,21 @@ void name_parts(Job& job, Plan& plan) {
 
 }  // namespace
 
-Plan make_plan(Device& device, Job& job, const AtomFactory& factory, const Solution& solution,
+Plan make_plan(Device& device, Job& job, AtomFactory& factory, const Solution& solution,
                const Choice& design) {
   Plan plan;
   plan.design = design;
   plan.score = job.design().score(design);
   const std::vector<int> steps = steps_of(device, factory, solution.atoms, solution.outcome.order);
-  auto next = steps.begin();
+  std::vector<const Layout*> layouts;
   for (const AtomPtr& atom : solution.atoms) {
-    plan.pieces.push_back({factory.saw(*atom), {}, {next, next + std::ssize(atom->cuts)}});
-    next += std::ssize(atom->cuts);
+    layouts.push_back(&atom->layout);
     plan.cost += job.stock()[atom->layout.stock].cost;
+  }
+  auto next = steps.begin();
+  for (Pattern& pattern : factory.workshop().patterns(layouts)) {
+    const auto first = std::exchange(next, next + std::ssize(pattern.cuts));
+    plan.pieces.push_back({std::move(pattern), {}, {first, next}});
   }
   // Pieces are numbered in the order in which they first go to a saw.
   std::ranges::stable_sort(plan.pieces, {}, [](const StockPiece& piece) {

@@ -44,7 +44,7 @@ struct Plan {
 };
 
 /// Names the parts and lists the steps.
-Plan make_plan(Device& device, Job& job, const AtomFactory& factory, const Solution& solution,
+Plan make_plan(Device& device, Job& job, AtomFactory& factory, const Solution& solution,
                const Choice& design);
 
 }  // namespace dexel::plan

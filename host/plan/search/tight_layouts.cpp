@@ -1,6 +1,8 @@
+#include "host/plan/search/tight_layouts.h"
+
 #include <algorithm>
 
-#include "host/plan/search/layouts.h"
+#include "cuda/cutting/board_cursor.h"
 
 namespace dexel::plan {
 namespace {
@@ -12,17 +14,32 @@ enum class Charge : std::uint8_t {
   kSafe,    ///< From long point to long point, which fits in any order.
 };
 
+/// The stock in supply that can hold at least one of the parts.
+std::vector<int> useful_stock(const Job& job, const Bag& bag, const Supply& supply) {
+  std::vector<int> useful;
+  for (const int stock : job.materials()[job.shape(bag[0].first).material].stock) {
+    if (supply[stock] > 0 && std::ranges::any_of(bag, [&](const auto& entry) {
+          return job.fits(job.shape(entry.first), stock);
+        })) {
+      useful.push_back(stock);
+    }
+  }
+  return useful;
+}
+
 class TightPacker {
  public:
-  TightPacker(const Job& job, const Bag& bag, const Supply& supply, const PackLimits& limits)
-      : job_(job),
+  TightPacker(Workshop& workshop, const Bag& bag, const Supply& supply, const PackLimits& limits)
+      : workshop_(workshop),
+        job_(workshop.job()),
         bag_(bag),
         supply_(supply),
         limits_(limits),
-        material_(job.materials()[job.shape(bag[0].first).material]),
-        stock_(useful_stock(job, bag, supply)) {
+        material_(job_.materials()[job_.shape(bag[0].first).material]),
+        stock_(useful_stock(job_, bag, supply)) {
     for (const auto& [shape, count] : bag) {
-      for (const Slant& end : job.shape(shape).poses[0]) {
+      poses_[shape] = saw_poses(job_, job_.shape(shape));
+      for (const Slant& end : job_.shape(shape).poses[0]) {
         longest_reach_ = std::max(longest_reach_, end.reach());
       }
     }
@@ -45,14 +62,12 @@ class TightPacker {
     PackProblem problem;
     for (const auto& [index, count] : bag_) {
       const Shape& shape = job_.shape(index);
-      const Ends& ends = shape.poses[0];
+      const auto& [start, end] = poses_.at(index)[0];
       Length length = shape.length + kerf;
       if (material_.form == Form::kLumber && charge != Charge::kLeast) {
-        length +=
-            std::max(kerf_along(material_, ends[0], kerf), kerf_along(material_, ends[1], kerf)) -
-            kerf;
+        length += std::max(start.kerf, end.kerf) - kerf;
       }
-      length -= charge == Charge::kSafe ? 0 : ends[0].reach() + ends[1].reach();
+      length -= charge == Charge::kSafe ? 0 : start.reach() + end.reach();
       problem.items.push_back({length, shape.width + kerf, count, shape.turns});
     }
     for (const int s : stock_) {
@@ -91,10 +106,13 @@ class TightPacker {
     std::ranges::sort(shapes, std::greater{},
                       [&](int s) { return std::pair(job_.shape(s).length, s); });
     Layout layout{stock_[bin.bin], {}};
-    BoardCursor cursor(material_, job_.shop().kerf);
-    const auto waste = [&](int index) {
-      const Shape& shape = job_.shape(index);
-      const Slant& start = shape.poses[cursor.best_pose(shape)][0];
+    cutting::BoardCursor cursor;
+    const auto best_pose = [&](int shape) {
+      const std::vector<cutting::Pose>& poses = poses_.at(shape);
+      return cursor.best_pose(poses.data(), static_cast<int>(poses.size()));
+    };
+    const auto waste = [&](int shape) {
+      const cutting::End& start = poses_.at(shape)[best_pose(shape)].start;
       return cursor.start_for(start) + start.reach();
     };
     for (auto next = shapes.begin(); next != shapes.end(); ++next) {
@@ -102,10 +120,11 @@ class TightPacker {
         const auto snug = std::ranges::min_element(next, shapes.end(), {}, waste);
         std::rotate(next, snug, snug + 1);
       }
-      const Shape& shape = job_.shape(*next);
-      const int pose = cursor.best_pose(shape);
-      if (cursor.end_with(shape, pose) <= job_.usable(layout.stock, material_).x) {
-        cursor.add(shape, pose);
+      const int pose = best_pose(*next);
+      cutting::BoardCursor after = cursor;
+      after.add(poses_.at(*next)[pose], job_.shape(*next).length);
+      if (after.used() <= job_.usable(layout.stock, material_).x) {
+        cursor = after;
         layout.parts.push_back({*next, pose, {}});
       } else {
         overflow.emplace_back(*next, 1);
@@ -125,12 +144,12 @@ class TightPacker {
       }
     }
     if (!overflow.empty()) {
-      Random random(limits_.seed);
-      const std::optional<Layouts> rest = random_layouts(job_, make_bag(overflow), left, random);
-      if (!rest) {
+      const LayoutRequest request{make_bag(overflow), left, Random(limits_.seed)};
+      const Layouts rest = workshop_.lay_out(std::array{&request})[0];
+      if (rest.empty()) {
         return std::nullopt;
       }
-      layouts.insert(layouts.end(), rest->begin(), rest->end());
+      layouts.insert(layouts.end(), rest.begin(), rest.end());
     }
     return layouts;
   }
@@ -150,20 +169,22 @@ class TightPacker {
     return result;
   }
 
+  Workshop& workshop_;
   const Job& job_;
   const Bag& bag_;
   const Supply& supply_;
   const PackLimits& limits_;
   const Material& material_;
   std::vector<int> stock_;
+  std::map<int, std::vector<cutting::Pose>> poses_;
   Length longest_reach_ = 0;
 };
 
 }  // namespace
 
-TightLayouts tight_layouts(const Job& job, const Bag& bag, const Supply& supply,
+TightLayouts tight_layouts(Workshop& workshop, const Bag& bag, const Supply& supply,
                            const PackLimits& limits) {
-  return TightPacker(job, bag, supply, limits).run();
+  return TightPacker(workshop, bag, supply, limits).run();
 }
 
 }  // namespace dexel::plan

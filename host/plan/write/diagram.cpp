@@ -109,16 +109,13 @@ class DiagramWriter {
   }
 
   void draw_cut(const Cut& cut, int step) {
-    std::vector<Point> path = {cut.from};
-    path.insert(path.end(), cut.via.begin(), cut.via.end());
-    path.push_back(cut.to);
     out_ += fmt::format(R"(<polyline class="cut{}" points="{}"/>)", cut.lean != 0 ? " bevel" : "",
-                        points(path));
+                        points(cut.path));
     const std::string number = std::to_string(step + 1);
     const double width = 8 + 5.5 * static_cast<double>(number.size());
     // A board's numbers hang below it. On a sheet they sit off the middle, clear of the labels.
-    const Point& a = path[(path.size() - 1) / 2];
-    const Point& b = path[(path.size() + 1) / 2];
+    const Point& a = cut.path[(cut.path.size() - 1) / 2];
+    const Point& b = cut.path[(cut.path.size() + 1) / 2];
     const double share = cut.kind == CutKind::kMeasured ? 0.22 : 0.5;
     double centre_x = std::lerp(x(a.x), x(b.x), share);
     const double centre_y = lumber_ ? y(0) + 9 : std::lerp(y(a.y), y(b.y), share);

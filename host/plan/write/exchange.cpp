@@ -108,10 +108,7 @@ std::string plan_dxf(const Job& job, const Plan& plan) {
                height, label);
     }
     for (const Cut& cut : piece.pattern.cuts) {
-      std::vector<Point> path = {cut.from};
-      path.insert(path.end(), cut.via.begin(), cut.via.end());
-      path.push_back(cut.to);
-      dxf.polyline("CUTS", 1, path, false);
+      dxf.polyline("CUTS", 1, cut.path, false);
     }
   }
   return dxf.finish();

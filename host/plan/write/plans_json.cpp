@@ -100,13 +100,10 @@ class JsonWriter {
     const std::string cuts = json_list(step.cuts, "", [&](const std::pair<int, int>& entry) {
       const StockPiece& piece = plan.pieces[entry.first];
       const Cut& cut = piece.pattern.cuts[entry.second];
-      std::vector<Point> path = {cut.from};
-      path.insert(path.end(), cut.via.begin(), cut.via.end());
-      path.push_back(cut.to);
-      std::vector<int> frees(cut.frees.begin(), cut.frees.end());
+      std::vector<int> frees{cut.frees[0], cut.frees[1]};
       std::erase(frees, -1);
       return fmt::format(R"({{"piece": {}, "path": {}, "lean": {}, "frees": [{}]}})", entry.first,
-                         points(path), cut.lean + 0.0, fmt::join(frees, ","));
+                         points(cut.path), cut.lean + 0.0, fmt::join(frees, ","));
     });
     return fmt::format(
         R"({{"tool": {}, "setup": "{}", "mitre": {}, "bevel": {}, "distance": {}, "on_edge": {}, "seconds": {}, "error": {}, "cuts": {}}})",

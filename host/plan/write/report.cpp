@@ -165,9 +165,9 @@ std::string step_row(const Job& job, const Plan& plan, int number) {
     }
   }
   const Cut& first = plan.pieces[step.cuts[0].first].pattern.cuts[step.cuts[0].second];
-  const std::string how = fmt::format(
-      "{}{}{}", step.cuts.size() > 1 ? "stack " : "", step.on_edge ? "on edge " : "",
-      first.kind == CutKind::kMeasured ? "" : (first.shaping[0] > 0 ? "shape " : "trim "));
+  const std::string how =
+      fmt::format("{}{}{}", step.cuts.size() > 1 ? "stack " : "", step.on_edge ? "on edge " : "",
+                  first.kind == CutKind::kMeasured ? "" : (first.blank >= 0 ? "shape " : "trim "));
   return fmt::format("<tr{}><td class=\"n\">☐ {}<td>{}<td>{}{}<td>{}<td class=\"n\">{}\n",
                      step.set_up == SetUp::kNone ? "" : R"( class="set")", number + 1,
                      setting_in_words(job, step, first), how.empty() ? "" : "<i>" + how + "</i>",

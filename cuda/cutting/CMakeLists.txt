@@ -1,0 +1,1 @@
+dexel_library(cutting EXACT DEPENDS dexel_runtime)
