@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/optimize/density_method.h"
 #include "host/optimize/regions.h"
 #include "host/optimize/soft_tree.h"
@@ -34,8 +35,7 @@ Analysis analyze_density(Context& context, Structure& structure, double toleranc
                     problem.cases[*number].name));
   }
   analysis.response = structure.solve({}, tolerance);
-  analysis.solve_seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  analysis.solve_seconds = seconds_since(start);
   analysis.sampled_volume_fraction = structure.volume_fraction();
   analysis.stress = structure.stress();
   analysis.max_stress_mpa = std::ranges::max(analysis.stress);

@@ -11,12 +11,12 @@ namespace {
 
 constexpr Vec3 kSolidColour = {84, 134, 190};
 constexpr Vec3 kRemovedColour = {235, 160, 90};
-constexpr std::array<Vec3, 5> kStressColours = {
+constexpr std::array<Vec3, fem::kColourStops> kStressColours = {
     {{48, 60, 150}, {40, 150, 190}, {110, 200, 110}, {250, 210, 60}, {215, 45, 35}}};
 constexpr std::array<const char*, 4> kCaseColours = {"#c62828", "#7b1fa2", "#e67700", "#00796b"};
 
-Paint plain(Vec3 colour) {
-  return [colour](Vec3 /*point*/, Vec3 /*normal*/) { return colour; };
+fem::Paint plain(Vec3 colour) {
+  return {{to_floats(colour)}};
 }
 
 Mesh mesh_of(const Tree& tree, const Box& bounds) {
@@ -49,9 +49,9 @@ std::string box_edges(const View& view, const Box& box, std::string_view colour,
                      colour, width);
 }
 
-std::string image_of(const Mesh& mesh, const View& view, const Paint& paint) {
+std::string image_of(Device& device, const Mesh& mesh, const View& view, const fem::Paint& paint) {
   return fmt::format(R"(<image width="{}" height="{}" href="{}"/>)", view.width(), view.height(),
-                     picture_address(mesh, view, paint));
+                     picture_address(device, mesh, view, paint));
 }
 
 std::string framed(const Problem& problem, const View& view, const std::string& content) {
@@ -97,29 +97,7 @@ std::string support_mark(const Problem& problem, const View& view, const Support
          label(at + Vec3{shift.x * 30, shift.y * 18, 0}, "#222", text);
 }
 
-/// The stress of the nearest solid element, which may not be the one that holds the point.
-double stress_near(const Problem& problem, const Analysis& analysis, Vec3 point) {
-  const Vec3 side = problem.element_size();
-  double nearest = Box::kFar;
-  double stress = 0;
-  for (int corner = 0; corner < 1 << problem.dimensions(); ++corner) {
-    const auto index = [&](int axis, int count) {
-      const int low = static_cast<int>(std::floor(point[axis] / side[axis] - 0.5));
-      return std::clamp(low + (corner >> axis & 1), 0, count - 1);
-    };
-    const int x = index(0, problem.grid.nx);
-    const int y = index(1, problem.grid.ny);
-    const int z = index(2, problem.grid.layers());
-    const Vec3 away = problem.centre_of(x, y, z) - point;
-    if (analysis.density[problem.grid.at(x, y, z)] > 0 && dot(away, away) < nearest) {
-      nearest = dot(away, away);
-      stress = analysis.stress[problem.grid.at(x, y, z)];
-    }
-  }
-  return stress;
-}
-
-std::string node_figure(const Problem& problem, const Tree& tree, bool is_removed) {
+std::string node_figure(Device& device, const Problem& problem, const Tree& tree, bool is_removed) {
   constexpr std::array<const char*, 4> kNames = {"", "union", "intersection", "difference"};
   std::string name = kNames[static_cast<int>(tree.operation)];
   if (tree.is_primitive()) {
@@ -130,13 +108,13 @@ std::string node_figure(const Problem& problem, const Tree& tree, bool is_remove
   std::string html =
       fmt::format(R"(<div class="node"><figure>{}<figcaption>{}{}</figcaption></figure>)",
                   framed(problem, view,
-                         image_of(mesh_of(tree, problem.unmirrored_part()), view,
+                         image_of(device, mesh_of(tree, problem.unmirrored_part()), view,
                                   plain(is_removed ? kRemovedColour : kSolidColour))),
                   is_removed ? "− " : "", name);
   std::string operands;
   for (size_t i = 0; i < tree.children.size(); ++i) {
-    operands +=
-        node_figure(problem, tree.children[i], tree.operation == Operation::kDifference && i > 0);
+    operands += node_figure(device, problem, tree.children[i],
+                            tree.operation == Operation::kDifference && i > 0);
   }
   return html + (operands.empty() ? "" : R"(<div class="operands">)" + operands + "</div>") +
          "</div>";
@@ -166,15 +144,15 @@ std::vector<double> ticks(double low, double high, bool is_logarithmic) {
 
 }  // namespace
 
-std::string problem_figure(const Problem& problem) {
+std::string problem_figure(Device& device, const Problem& problem) {
   const View view(problem, 560, 420, 72);
-  std::string content =
-      problem.dimensions() == 3
-          ? ""
-          : image_of(mesh_of(Tree::everything(), problem.domain()), view, plain({226, 233, 241}));
+  std::string content = problem.dimensions() == 3
+                            ? ""
+                            : image_of(device, mesh_of(Tree::everything(), problem.domain()), view,
+                                       plain({226, 233, 241}));
   for (const Region& region : problem.regions) {
     content += fmt::format(R"(<g opacity="0.75">{}</g>)",
-                           image_of(mesh_of(region_tree(region), problem.domain()), view,
+                           image_of(device, mesh_of(region_tree(region), problem.domain()), view,
                                     plain(region.keep ? kSolidColour : kRemovedColour)));
   }
   for (const Support& support : problem.supports) {
@@ -195,12 +173,13 @@ std::string problem_figure(const Problem& problem) {
   return framed(problem, view, content);
 }
 
-std::string solid_figure(const Problem& problem, const Mesh& mesh, int width) {
+std::string solid_figure(Device& device, const Problem& problem, const Mesh& mesh, int width) {
   const View view(problem, width, width * 3 / 4, 4);
-  return framed(problem, view, image_of(mesh, view, plain(kSolidColour)));
+  return framed(problem, view, image_of(device, mesh, view, plain(kSolidColour)));
 }
 
-std::string stress_figure(const Problem& problem, const Mesh& mesh, const Analysis& analysis) {
+std::string stress_figure(Device& device, const Problem& problem, const Mesh& mesh,
+                          const Analysis& analysis) {
   // Point loads and supports are singular, so the scale ends below the largest stress.
   std::vector<float> stresses = {0};
   for (size_t i = 0; i < analysis.stress.size(); ++i) {
@@ -208,27 +187,25 @@ std::string stress_figure(const Problem& problem, const Mesh& mesh, const Analys
   }
   const auto cut = stresses.begin() + std::ssize(stresses) * 99 / 100;
   std::nth_element(stresses.begin(), cut, stresses.end());
-  const double top = std::max(1e-30F, *cut);
-  const auto paint = [&](Vec3 point, Vec3 /*normal*/) {
-    const double place = 3.999 * std::min(1.0, stress_near(problem, analysis, point) / top);
-    const auto stop = static_cast<size_t>(place);
-    return kStressColours[stop] +
-           (kStressColours[stop + 1] - kStressColours[stop]) * (place - stop);
-  };
+  const float top = std::max(1e-30F, *cut);
+  const Buffer<float> density = upload(device, analysis.density);
+  const Buffer<float> stress = upload(device, analysis.stress);
+  fem::Paint paint{{}, problem.grid, to_floats(problem.element_size()), density, stress, top};
   std::vector<std::string> stops;
   for (const Vec3& colour : kStressColours) {
+    paint.colours[stops.size()] = to_floats(colour);
     stops.push_back(fmt::format("rgb({},{},{})", colour.x, colour.y, colour.z));
   }
   const View view(problem, 520, 390, 4);
-  return framed(problem, view, image_of(mesh, view, paint)) +
+  return framed(problem, view, image_of(device, mesh, view, paint)) +
          fmt::format(
              R"html(<p class="scale">0<span style="background:linear-gradient(to right,{})">)html"
              "</span>{:.4g} MPa or more</p>",
              fmt::join(stops, ","), top);
 }
 
-std::string tree_figure(const Problem& problem, const Tree& tree) {
-  return node_figure(problem, tree, false);
+std::string tree_figure(Device& device, const Problem& problem, const Tree& tree) {
+  return node_figure(device, problem, tree, false);
 }
 
 std::string chart_figure(const Chart& chart) {

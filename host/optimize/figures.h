@@ -6,11 +6,12 @@
 namespace dexel::optimize {
 
 /// The domain with its regions, supports and loads.
-std::string problem_figure(const Problem& problem);
-std::string solid_figure(const Problem& problem, const Mesh& mesh, int width);
-std::string stress_figure(const Problem& problem, const Mesh& mesh, const Analysis& analysis);
+std::string problem_figure(Device& device, const Problem& problem);
+std::string solid_figure(Device& device, const Problem& problem, const Mesh& mesh, int width);
+std::string stress_figure(Device& device, const Problem& problem, const Mesh& mesh,
+                          const Analysis& analysis);
 /// Each node as the solid that it stands for, with its operands below it.
-std::string tree_figure(const Problem& problem, const Tree& tree);
+std::string tree_figure(Device& device, const Problem& problem, const Tree& tree);
 
 struct Chart {
   std::string x_title;

@@ -25,7 +25,7 @@ std::string sweep_name(double volume_fraction) {
   return fmt::format("volume-{:g}", volume_fraction);
 }
 
-void write_designs(const OutputFolder& folder, const Problem& problem,
+void write_designs(Device& device, const OutputFolder& folder, const Problem& problem,
                    const std::vector<Outcome>& outcomes, bool is_sweep) {
   std::vector<std::string> pages;
   for (const Outcome& outcome : outcomes) {
@@ -34,7 +34,7 @@ void write_designs(const OutputFolder& folder, const Problem& problem,
     folder.write(name + ".scad", scad_program(problem, outcome, name + ".stl"));
     folder.write(name + ".stl", encode_stl(outcome.mesh));
     folder.write(name + ".vti", encode_vti(problem, outcome.analysis, outcome.design.density));
-    folder.write(pages.back(), design_report(problem, outcome));
+    folder.write(pages.back(), design_report(device, problem, outcome));
     if (outcome.design.density.empty()) {
       folder.write(name + ".json", encode_design(problem, outcome.design.tree));
     }
@@ -46,13 +46,14 @@ void write_designs(const OutputFolder& folder, const Problem& problem,
     }
   }
   if (is_sweep) {
-    folder.write("report.html", sweep_report(problem, outcomes, pages));
+    folder.write("report.html", sweep_report(device, problem, outcomes, pages));
   }
 }
 
-void write_analysis(const OutputFolder& folder, const Problem& problem, const Analysis& analysis) {
+void write_analysis(Device& device, const OutputFolder& folder, const Problem& problem,
+                    const Analysis& analysis) {
   folder.write("analysis.vti", encode_vti(problem, analysis, {}));
-  folder.write("analysis.html", analysis_report(problem, analysis));
+  folder.write("analysis.html", analysis_report(device, problem, analysis));
 }
 
 }  // namespace dexel::optimize

@@ -1,8 +1,7 @@
 // Small pictures of meshes for the report: from above for a plane problem, and from a corner in 3D.
 #pragma once
 
-#include <functional>
-
+#include "cuda/fem/picture.h"
 #include "host/optimize/problem.h"
 
 namespace dexel::optimize {
@@ -23,10 +22,9 @@ class View {
   int height_;
 };
 
-/// Red, green and blue from 0 to 255, for a point of the surface and its normal.
-using Paint = std::function<Vec3(Vec3 point, Vec3 normal)>;
+fem::Float3 to_floats(Vec3 v);
 
-/// A PNG with a clear background, as a data: address.
-std::string picture_address(const Mesh& mesh, const View& view, const Paint& paint);
+/// A PNG with a clear background, as a data: address. `paint` needs no `to_grid`.
+std::string picture_address(Device& device, const Mesh& mesh, const View& view, fem::Paint paint);
 
 }  // namespace dexel::optimize

@@ -124,7 +124,7 @@ std::optional<size_t> unsupported_case(const Problem& problem, const std::vector
   std::vector<bool> reached(grid.stride());
   std::vector<Index> front;
   const auto reach = [&](Index element) {
-    if (element >= 0 && density[element] > 0.5F && !reached[element]) {
+    if (element >= 0 && density[element] > 0 && !reached[element]) {
       reached[element] = true;
       front.push_back(element);
     }

@@ -16,8 +16,8 @@ std::vector<fem::Role> element_roles(Context& context, const Problem& problem);
 /// regions touch.
 void check_regions(Context& context, const Problem& problem);
 
-/// The number of a load case with a load that no chain of solid elements joins to a support.
-/// Elements that share only a corner or an edge are not joined.
+/// The number of a load case with a load that no chain of elements with material joins to a
+/// support. Elements that share only a corner or an edge are not joined.
 std::optional<size_t> unsupported_case(const Problem& problem, const std::vector<float>& density);
 
 }  // namespace dexel::optimize

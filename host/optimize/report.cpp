@@ -74,10 +74,10 @@ std::string response_rows(const Problem& problem, const Analysis& analysis) {
                    fmt::format("{:.2f}%", 100 * analysis.sampled_volume_fraction));
 }
 
-std::string problem_section(const Problem& problem) {
+std::string problem_section(Device& device, const Problem& problem) {
   const std::string key = "Blue regions stay solid, and orange ones stay empty.";
   return section("Loads and supports",
-                 problem_figure(problem) + (problem.regions.empty() ? "" : remark(key)));
+                 problem_figure(device, problem) + (problem.regions.empty() ? "" : remark(key)));
 }
 
 std::string convergence_section(const std::vector<Sample>& history) {
@@ -94,7 +94,7 @@ std::string convergence_section(const std::vector<Sample>& history) {
 
 }  // namespace
 
-std::string design_report(const Problem& problem, const Outcome& outcome) {
+std::string design_report(Device& device, const Problem& problem, const Outcome& outcome) {
   const Design& design = outcome.design;
   const bool has_tree = design.density.empty();
   std::string rows = response_rows(problem, outcome.analysis);
@@ -103,28 +103,31 @@ std::string design_report(const Problem& problem, const Outcome& outcome) {
                                 100 * outcome.volume_fraction));
   rows += has_tree ? table_row("Primitives", std::to_string(count_primitives(design.tree))) : "";
   rows += table_row("Iterations", std::to_string(design.history.size()));
-  std::string body = side_by_side(section("Design", solid_figure(problem, outcome.mesh, 520)) +
-                                  section("Results", "<table>" + rows + "</table>"));
+  std::string body =
+      side_by_side(section("Design", solid_figure(device, problem, outcome.mesh, 520)) +
+                   section("Results", "<table>" + rows + "</table>"));
   body += side_by_side(
-      section("Von Mises stress", stress_figure(problem, outcome.mesh, outcome.analysis)) +
-      problem_section(problem));
+      section("Von Mises stress", stress_figure(device, problem, outcome.mesh, outcome.analysis)) +
+      problem_section(device, problem));
   if (has_tree) {
     const char* half = problem.mirrors != 0 ? " The tree describes the part before mirroring." : "";
-    body += section("Tree", tree_figure(problem, design.tree) +
+    body += section("Tree", tree_figure(device, problem, design.tree) +
                                 remark(fmt::format("Orange operands are subtracted.{}", half)));
   }
   return page(problem, body + convergence_section(design.history));
 }
 
-std::string analysis_report(const Problem& problem, const Analysis& analysis) {
+std::string analysis_report(Device& device, const Problem& problem, const Analysis& analysis) {
   const Mesh mesh = contour(problem, analysis.density, 0.5);
-  return page(problem,
-              section("Results", "<table>" + response_rows(problem, analysis) + "</table>") +
-                  side_by_side(section("Von Mises stress", stress_figure(problem, mesh, analysis)) +
-                               problem_section(problem)));
+  return page(
+      problem,
+      section("Results", "<table>" + response_rows(problem, analysis) + "</table>") +
+          side_by_side(section("Von Mises stress", stress_figure(device, problem, mesh, analysis)) +
+                       problem_section(device, problem)));
 }
 
-std::string sweep_report(const Problem& problem, const std::vector<Outcome>& outcomes,
+std::string sweep_report(Device& device, const Problem& problem,
+                         const std::vector<Outcome>& outcomes,
                          const std::vector<std::string>& pages) {
   Chart front = {"volume fraction", "compliance (N·mm)", {}, true, true};
   std::string designs;
@@ -133,12 +136,12 @@ std::string sweep_report(const Problem& problem, const std::vector<Outcome>& out
     front.points.push_back({outcomes[i].volume_fraction, compliance});
     designs += fmt::format(
         R"(<figure><a href="{}">{}</a><figcaption>volume {:.3f}, {:.5g} N·mm</figcaption></figure>)",
-        pages[i], solid_figure(problem, outcomes[i].mesh, 250), outcomes[i].volume_fraction,
+        pages[i], solid_figure(device, problem, outcomes[i].mesh, 250), outcomes[i].volume_fraction,
         compliance);
   }
   std::ranges::sort(front.points);
   return page(problem, side_by_side(section("Compliance against volume", chart_figure(front)) +
-                                    problem_section(problem)) +
+                                    problem_section(device, problem)) +
                            section("Designs", side_by_side(designs)));
 }
 

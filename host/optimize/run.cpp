@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/optimize/checkpoint.h"
 
 namespace dexel::optimize {
@@ -37,8 +38,8 @@ void Run::end_iteration(Structure& structure, Sample sample, int planned,
                         Span<const float> densities) {
   attempt().design.history.push_back(sample);
   ++attempt().iteration;
-  const std::chrono::duration<double> unsaved = std::chrono::steady_clock::now() - last_saved_;
-  if (!settings_.checkpoint.empty() && unsaved.count() >= settings_.checkpoint_seconds) {
+  const double unsaved = seconds_since(last_saved_);
+  if (!settings_.checkpoint.empty() && unsaved >= settings_.checkpoint_seconds) {
     attempt().displacements = structure.save_displacements();
     attempt().densities = download(structure.device(), densities);
     write_checkpoint(settings_.checkpoint, fingerprint_, state_);

@@ -143,6 +143,18 @@ TEST(SolverKernel, TheLargestDisplacementIsThatOfTheSolid) {
   EXPECT_GT(moved(12), 1.5 * moved(6));
 }
 
+TEST(Solver, GreyElementsJoinALoadToItsSupport) {
+  const Problem problem = cantilever(12, 2);
+  const auto compliance_at = [&](double density) {
+    Context context(cpu_device());
+    const Analysis analysis =
+        analyze(context, problem, element_field(problem, [&](Vec3) { return density; }));
+    EXPECT_EQ(context.warnings(), std::vector<std::string>());
+    return analysis.response.compliance;
+  };
+  EXPECT_GT(compliance_at(0.4), 2 * compliance_at(1));
+}
+
 /// The paper's equations 3 to 6, one at a time and in double precision.
 double published_density(const SoftTree& tree, Vec3 point) {
   const auto threshold = [beta = tree.threshold](double x) {

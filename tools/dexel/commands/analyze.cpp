@@ -37,7 +37,7 @@ class AnalyzeCommand final : public Command {
         context, problem, sample(context, problem), structure_.solver.value(), tolerance_);
     if (folder) {
       const auto timer = context.stage("write");
-      optimize::write_analysis(*folder, problem, analysis);
+      optimize::write_analysis(context.device(), *folder, problem, analysis);
       folder->commit();
     }
     if (report.caller() != nullptr) {

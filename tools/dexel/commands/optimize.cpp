@@ -89,7 +89,7 @@ class OptimizeCommand final : public Command {
     }
     {
       const auto timer = context.stage("write");
-      optimize::write_designs(folder, problem, outcomes, sweep_.has_value());
+      optimize::write_designs(context.device(), folder, problem, outcomes, sweep_.has_value());
       folder.commit();
     }
     std::filesystem::remove(settings_.checkpoint);
