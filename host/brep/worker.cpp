@@ -18,6 +18,7 @@
 #include <locale>
 
 #include "host/brep/modeler.h"
+#include "host/support/child_process.h"
 
 namespace dexel::cad {
 namespace {
@@ -156,8 +157,7 @@ int Worker::stop() {
   if (process_ > 0) {
     close(socket_);
     kill(process_, SIGKILL);
-    while (waitpid(process_, &status, 0) < 0 && errno == EINTR) {
-    }
+    status = wait_for_process(process_);
   }
   process_ = socket_ = -1;
   return status;

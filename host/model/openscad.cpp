@@ -2,16 +2,11 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <poll.h>
-#include <spawn.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
-#include <cerrno>
-#include <csignal>
 #include <cstring>
 
-#include "host/support/descriptor.h"
+#include "host/support/child_process.h"
 #include "host/support/input.h"
 #include "host/support/output.h"
 #include "host/support/text.h"
@@ -19,87 +14,35 @@
 namespace dexel {
 namespace {
 
-/// A child process whose output we read. It is killed if we stop early.
-class Child {
- public:
-  Child(std::vector<std::string> command, const std::filesystem::path& folder,
-        const std::filesystem::path& standard_input) {
-    std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0) {
-      throw Error("cannot open a pipe to OpenSCAD");
-    }
-    output_ = Descriptor(ends[0]);
-    const Descriptor input(ends[1]);
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, standard_input.c_str(), O_RDONLY, 0);
-    posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
-    posix_spawn_file_actions_adddup2(&actions, input.get(), STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, input.get(), STDERR_FILENO);
-    std::vector<char*> argv(command.size() + 1);
-    for (std::size_t i = 0; i < command.size(); ++i) {
-      argv[i] = command[i].data();
-    }
-    const int error = posix_spawnp(&id_, argv[0], &actions, nullptr, argv.data(), environ);
-    posix_spawn_file_actions_destroy(&actions);
-    if (error != 0) {
-      throw Error(
-          fmt::format("cannot run {}, which .scad files need: {}. Install OpenSCAD, or set "
-                      "OPENSCAD to its path",
-                      command[0], std::strerror(error)));
-    }
+/// Keeps the lines of its output that are not echoes. Returns whether it succeeded.
+bool run_openscad(Context& context, const std::vector<std::string>& command,
+                  const std::filesystem::path& folder, const std::filesystem::path& standard_input,
+                  std::vector<std::string>& messages) {
+  constexpr std::size_t kMaxMessages = 1000;
+  const Descriptor input(open(standard_input.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!input) {
+    throw Error(fmt::format("cannot read {}: {}", standard_input.string(), std::strerror(errno)));
   }
-  Child(const Child&) = delete;
-  Child& operator=(const Child&) = delete;
-  ~Child() {
-    if (id_ == 0) {
-      return;
-    }
-    kill(id_, SIGKILL);
-    waitpid(id_, nullptr, 0);
+  ChildProcess child(command, folder, {input.get(), ChildProcess::kLines, ChildProcess::kLines});
+  if (child.start_error() != 0) {
+    throw Error(
+        fmt::format("cannot run {}, which .scad files need: {}. Install OpenSCAD, or set "
+                    "OPENSCAD to its path",
+                    command[0], std::strerror(child.start_error())));
   }
-
-  /// Reads to the end, keeping the lines that are not echoes. Returns whether the child succeeded.
-  bool finish(Context& context, std::vector<std::string>& lines) {
-    constexpr std::size_t kMaxLines = 1000;
-    constexpr int kPollMilliseconds = 100;
-    std::string line;
-    std::array<char, 4096> buffer{};
-    while (true) {
-      pollfd waiting{output_.get(), POLLIN, 0};
-      const int ready = poll(&waiting, 1, kPollMilliseconds);
-      context.progress("OpenSCAD", 0, 1);
-      if (ready <= 0) {
-        continue;
-      }
-      const ssize_t got = read(output_.get(), buffer.data(), buffer.size());
-      if (got == 0 || (got < 0 && errno != EINTR)) {
-        break;
-      }
-      for (const char c : std::string_view(buffer.data(), std::max<ssize_t>(got, 0))) {
-        if (c != '\n') {
-          line += c;
-          continue;
-        }
-        const bool wanted = lines.size() < kMaxLines || line.starts_with("ERROR");
-        if (wanted && !line.starts_with("ECHO:")) {
-          lines.push_back(line);
-        }
-        line.clear();
+  for (std::vector<std::string> lines; child.receive(lines); lines.clear()) {
+    context.progress("OpenSCAD", 0, 1);
+    for (std::string& line : lines) {
+      const bool wanted = messages.size() < kMaxMessages || line.starts_with("ERROR");
+      if (wanted && !line.starts_with("ECHO:")) {
+        messages.push_back(std::move(line));
       }
     }
-    int status = 0;
-    while (waitpid(id_, &status, 0) < 0 && errno == EINTR) {
-    }
-    id_ = 0;
-    context.progress("OpenSCAD", 1, 1);
-    return WIFEXITED(status) && WEXITSTATUS(status) == 0;
   }
-
- private:
-  pid_t id_ = 0;
-  Descriptor output_;
-};
+  const int status = child.wait();
+  context.progress("OpenSCAD", 1, 1);
+  return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
 
 void check_definition(const std::string& definition) {
   const std::size_t equals = definition.find('=');
@@ -181,9 +124,8 @@ std::string flatten_scad(Context& context, const std::filesystem::path& path,
   }
   command.push_back(decoded ? "-" : model.string());
   std::vector<std::string> messages;
-  const bool succeeded =
-      Child(std::move(command), model.parent_path(), decoded ? scratch / "decoded" : "/dev/null")
-          .finish(context, messages);
+  const bool succeeded = run_openscad(context, command, model.parent_path(),
+                                      decoded ? scratch / "decoded" : "/dev/null", messages);
   // On a full disk OpenSCAD succeeds with part of the model. This write then fails.
   write_file(scratch / "room", "?");
   if (std::filesystem::exists(scratch / "files")) {

@@ -2,18 +2,20 @@
 
 #include <algorithm>
 
+#include "cuda/runtime/stopwatch.h"
+
 namespace dexel {
 
 Context::Stage::~Stage() {
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
+  const double elapsed = seconds_since(start_);
   const std::lock_guard lock(context_.mutex_);
   for (auto& [name, seconds] : context_.stages_) {
     if (name == name_) {
-      seconds += elapsed.count();
+      seconds += elapsed;
       return;
     }
   }
-  context_.stages_.emplace_back(std::move(name_), elapsed.count());
+  context_.stages_.emplace_back(std::move(name_), elapsed);
 }
 
 void Context::warn(const std::string& text) {

@@ -29,7 +29,7 @@ std::filesystem::path own_binary() {
 }  // namespace
 
 std::filesystem::path modules_folder() {
-  const std::filesystem::path folder = own_binary().parent_path();
+  static const std::filesystem::path folder = own_binary().parent_path();
   // An installed library lies among those of other packages, and has a folder of its own there.
   std::error_code ignored;
   return std::filesystem::is_directory(folder / "dexel" / "modules", ignored)

@@ -6,7 +6,6 @@
 #include <fmt/core.h>
 #include <sys/file.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 
 #include <array>
 #include <chrono>
@@ -16,6 +15,7 @@
 #include <map>
 #include <random>
 
+#include "host/support/child_process.h"
 #include "host/support/descriptor.h"
 #include "include/dexel/error.h"
 
@@ -138,8 +138,7 @@ RenamesOutcome rename_in_child(const Renames& renames) {
     outcome = rename_all_or_none(renames);
     _exit(write(answering.get(), &outcome, sizeof(outcome)) < 0 ? 1 : 0);
   }
-  while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
-  }
+  wait_for_process(child);
   if (read(answers.get(), &outcome, sizeof(outcome)) != sizeof(outcome)) {
     throw Error("stopped while moving the output into place, so files may be missing");
   }

@@ -6,6 +6,7 @@ DEXEL_EVERY_STEP=1 to try them all.
 
 import json
 import os
+import select
 import shlex
 import shutil
 import signal
@@ -244,3 +245,20 @@ def test_another_machines_unfinished_output_stays_for_a_month(inputs, tmp_path):
     command = [BUILD / "dexel", "slice", inputs / "cube.csg", "--pixel", "0.5", "-qo", "a.zip"]
     subprocess.run(command, cwd=tmp_path, check=True)
     assert os.listdir(holder) == ["recent"]
+
+
+def test_openscad_does_not_outlive_a_killed_run(inputs, tmp_path):
+    alive = tmp_path / "alive"
+    os.mkfifo(alive)
+    stand_in = tmp_path / "openscad"
+    stand_in.write_text(f"#!/bin/sh\nexec sleep 600 > {shlex.quote(str(alive))}\n")
+    stand_in.chmod(0o755)
+    run = subprocess.Popen(
+        [BUILD / "dexel", "slice", inputs / "cube.scad", "-qo", "a.zip"],
+        cwd=tmp_path,
+        env=os.environ | {"OPENSCAD": str(stand_in), "TMPDIR": str(tmp_path)},
+    )
+    with alive.open("rb") as pipe:
+        run.kill()
+        run.wait()
+        assert select.select([pipe], [], [], 60)[0], "the stand-in still holds the pipe open"

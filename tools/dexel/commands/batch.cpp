@@ -1,15 +1,12 @@
 // Starts the Python package dexel_batch, and shows what it sends back.
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
-#include <poll.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 
-#include <csignal>
 #include <cstring>
 
+#include "host/support/child_process.h"
 #include "host/support/input.h"
 #include "host/support/modules.h"
 #include "host/support/output.h"
@@ -21,115 +18,35 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Numbered above the four descriptors that Python gets, so that setting those cannot close it.
-Descriptor above_standard_streams(int descriptor) {
-  const Descriptor low(descriptor);
-  Descriptor high(fcntl(descriptor, F_DUPFD_CLOEXEC, 4));
-  if (!high) {
-    throw Error(fmt::format("cannot start Python: {}", std::strerror(errno)));
-  }
-  return high;
-}
-
 Descriptor file_in_memory(std::string_view text) {
-  Descriptor file = above_standard_streams(memfd_create("dexel", MFD_CLOEXEC));
-  if (pwrite(file.get(), text.data(), text.size(), 0) != std::ssize(text)) {
+  Descriptor file(memfd_create("dexel", MFD_CLOEXEC));
+  if (!file || pwrite(file.get(), text.data(), text.size(), 0) != std::ssize(text)) {
     throw Error("cannot hold the jobs in memory");
   }
   return file;
 }
 
-/// Python, which dies with this process. It has its own process group, so that Ctrl-C reaches
-/// only us, and it sends lines on descriptor 3.
-class Interpreter {
- public:
-  Interpreter(std::vector<std::string> command, const fs::path& folder, std::string_view input) {
-    std::array<int, 2> ends{-1, -1};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0) {
-      throw Error(fmt::format("cannot start Python: {}", std::strerror(errno)));
-    }
-    lines_ = Descriptor(ends[0]);
-    const Descriptor sending = above_standard_streams(ends[1]);
-    const Descriptor text = file_in_memory(input);
-    std::vector<char*> argv(command.size() + 1);
-    std::ranges::transform(command, argv.begin(), [](std::string& word) { return word.data(); });
-    const pid_t parent = getpid();
-    process_ = fork();
-    if (process_ == 0) {
-      prctl(PR_SET_PDEATHSIG, SIGKILL);
-      setpgid(0, 0);
-      int number = 0;
-      for (const int stream : {text.get(), log_.get(), log_.get(), sending.get()}) {
-        dup2(stream, number++);
-      }
-      if (getppid() == parent && chdir(folder.c_str()) == 0) {
-        execvp(argv[0], argv.data());
-      }
-      _exit(127);
-    }
-    if (process_ < 0) {
-      throw Error(fmt::format("cannot start Python: {}", std::strerror(errno)));
-    }
-  }
-  Interpreter(const Interpreter&) = delete;
-  Interpreter& operator=(const Interpreter&) = delete;
-  ~Interpreter() {
-    if (process_ > 0) {
-      kill(process_, SIGKILL);
-      wait();
-    }
-  }
+/// Python sends its lines on descriptor 3.
+ChildProcess start_python(std::vector<std::string> command, const fs::path& folder,
+                          std::string_view input, const Descriptor& log) {
+  return {std::move(command),
+          folder,
+          {file_in_memory(input).get(), log.get(), log.get(), ChildProcess::kLines}};
+}
 
-  /// Adds the whole lines that come within a moment. False at the end.
-  bool receive(std::vector<std::string>& lines) {
-    pollfd waiting{lines_.get(), POLLIN, 0};
-    if (poll(&waiting, 1, 100) <= 0) {
-      return true;
-    }
-    std::array<char, 4096> buffer{};
-    const ssize_t got = read(lines_.get(), buffer.data(), buffer.size());
-    for (const char letter : std::string_view(buffer.data(), std::max<ssize_t>(got, 0))) {
-      if (letter == '\n') {
-        lines.push_back(std::exchange(unfinished_, {}));
-      } else {
-        unfinished_ += letter;
-      }
-    }
-    return got > 0;
-  }
-
-  void ask_to_stop() const { kill(process_, SIGTERM); }
-
-  /// The status, as from waitpid().
-  int wait() {
-    int status = -1;
-    while (waitpid(process_, &status, 0) < 0 && errno == EINTR) {
-    }
-    process_ = 0;
-    return status;
-  }
-
-  /// The end of what it printed.
-  std::string log() const {
-    std::string text(3000, '\0');
-    const off_t start = std::max<off_t>(lseek(log_.get(), 0, SEEK_END) - std::ssize(text), 0);
-    text.resize(std::max<ssize_t>(pread(log_.get(), text.data(), text.size(), start), 0));
-    return std::string(trim(text));
-  }
-
- private:
-  pid_t process_ = 0;
-  Descriptor log_ = file_in_memory("");
-  Descriptor lines_;
-  std::string unfinished_;
-};
+std::string end_of_log(const Descriptor& log) {
+  std::string text(3000, '\0');
+  const off_t start = std::max<off_t>(lseek(log.get(), 0, SEEK_END) - std::ssize(text), 0);
+  text.resize(std::max<ssize_t>(pread(log.get(), text.data(), text.size(), start), 0));
+  return std::string(trim(text));
+}
 
 std::string find_python(const fs::path& folder) {
   const auto has_dask = [&](const std::string& python) {
     const char* const check =
         "import sys, importlib.util as u; "
         "sys.exit(sys.version_info < (3, 11) or not u.find_spec('distributed'))";
-    return Interpreter({python, "-c", check}, folder, "").wait() == 0;
+    return start_python({python, "-c", check}, folder, "", file_in_memory("")).wait() == 0;
   };
   const std::string need = "Python 3.11 or later with Dask's package distributed";
   if (const char* chosen = std::getenv("DEXEL_PYTHON"); chosen != nullptr && *chosen != '\0') {
@@ -188,7 +105,9 @@ class BatchCommand final : public Launcher {
     const std::string jobs = read_text(context, jobs_, kMaxJsonBytes);
     // Python starts in an empty folder, so nothing in the user's can be taken for a module.
     const TemporaryFolder scratch;
-    Interpreter python(python_command(find_python(scratch.path())), scratch.path(), jobs);
+    const Descriptor log = file_in_memory("");
+    ChildProcess python =
+        start_python(python_command(find_python(scratch.path())), scratch.path(), jobs, log);
     const Json ending = relay(context, report, python);
     const int status = python.wait();
     if (ending.contains("summary")) {
@@ -203,7 +122,7 @@ class BatchCommand final : public Launcher {
                       ? fmt::format("the batch's Python was stopped ({}). The same command goes on "
                                     "from here",
                                     strsignal(WTERMSIG(status)))
-                      : "the batch's Python failed:\n" + python.log());
+                      : "the batch's Python failed:\n" + end_of_log(log));
     }
   }
 
@@ -249,7 +168,7 @@ class BatchCommand final : public Launcher {
   }
 
   /// Shows Python's messages until it stops sending, and returns the one that ends the batch.
-  static Json relay(Context& context, const Report& report, Interpreter& python) {
+  static Json relay(Context& context, const Report& report, ChildProcess& python) {
     const auto stage = context.stage("jobs");
     Json ending = Json::object();
     std::array<Index, 2> progress{};
