@@ -26,8 +26,8 @@ target_compile_options(dexel_options INTERFACE
   # Warnings are the business of the normal build, whose options are GCC's.
   -w)
 # Modules find the sanitizer's runtime in the program that loads them.
-target_link_options(dexel_options INTERFACE
-  -fsanitize=${DEXEL_SANITIZERS} -fuse-ld=lld LINKER:-z,undefs)
+target_link_options(dexel_options INTERFACE -fsanitize=${DEXEL_SANITIZERS} -fuse-ld=lld
+  $<$<NOT:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>>:LINKER:-z$<COMMA>undefs>)
 
 if(DEXEL_SANITIZERS MATCHES address)
   # The assertions find an index that is past a container's size but within its memory.

@@ -78,7 +78,9 @@ inline NodeId add_random_tree(Solid& solid, std::mt19937& random, int depth) {
   if (random() % 3 != 0) {
     return solid.add(mirror > 0 ? block(low, high) : block(high, low));
   }
-  const Affine turn = Affine::rotation({whole(1, 9), whole(-9, 9), whole(-9, 9)}, whole(0, 9));
+  // Apart, because compilers evaluate a call's arguments in different orders.
+  const double angle = whole(0, 9);
+  const Affine turn = Affine::rotation({whole(1, 9), whole(-9, 9), whole(-9, 9)}, angle);
   return solid.add(Primitive{prism_mesh(3 + random() % 20),
                              Affine::translation(low * 0.4 + Vec3{4, 4, 4}) * turn *
                                  Affine::scaling({mirror * whole(1, 2), 2, whole(1, 3)}),
