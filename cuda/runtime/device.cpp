@@ -10,6 +10,7 @@
 #include <mutex>
 
 #include "cuda/runtime/sanitizers.h"
+#include "cuda/runtime/stopwatch.h"
 
 namespace dexel {
 
@@ -66,13 +67,13 @@ void Device::launch(const char* name, Index items, FunctionRef<void()> work) {
   const auto start = std::chrono::steady_clock::now();
   run(name, work);
   wait();
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  const double elapsed = seconds_since(start);
   const std::lock_guard lock(state_->profile_mutex);
   LaunchTotal& total = state_->profile[name];
   total.name = name;
   total.launches += 1;
   total.items += items;
-  total.seconds += elapsed.count();
+  total.seconds += elapsed;
 }
 
 std::vector<LaunchTotal> Device::profile() const {

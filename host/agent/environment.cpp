@@ -68,6 +68,15 @@ const Observer& Environment::observer(bool with_grids) {
   return *observer;
 }
 
+std::optional<Cover> Environment::after(const Cover& cover,
+                                        const cad::FaceExtrusion& action) const {
+  if (!cad::extrusion_distance(graph(), action.start_face, action.end_face)) {
+    return std::nullopt;
+  }
+  Cover next = probes_.after(cover, action);
+  return std::ranges::count(next, 1) > 0 ? std::optional(std::move(next)) : std::nullopt;
+}
+
 bool Environment::has_legal_action() const {
   for (int start = 0; start < std::ssize(graph().faces); ++start) {
     for (int end = 0; end < start; ++end) {

@@ -22,6 +22,8 @@ class Environment {
   const Probes& probes() const { return probes_; }
   const Observer& observer(bool with_grids);
   bool has_legal_action() const;
+  /// Nothing if the faces make no extrusion, or if it would leave no solid.
+  std::optional<Cover> after(const Cover& cover, const cad::FaceExtrusion& action) const;
 
   /// The overlap of each design with the target, counted in one launch. Actions must be legal.
   std::vector<cad::CellOverlap> score(const std::vector<Actions>& designs);

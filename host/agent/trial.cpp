@@ -1,5 +1,6 @@
 #include "host/agent/trial.h"
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/brep/exact_iou.h"
 
 namespace dexel::agent {
@@ -31,8 +32,7 @@ Trial::Trial(Environment& environment, const SearchSettings& settings)
 }
 
 bool Trial::is_late() const {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count() >
-         settings_.time_limit_seconds;
+  return seconds_since(began_) > settings_.time_limit_seconds;
 }
 
 // Even with no time left, the search goes on to its first solid.
@@ -42,15 +42,12 @@ bool Trial::is_over() const {
 
 const SearchState* Trial::step(const SearchState& from, const cad::FaceExtrusion& action) {
   ++steps_;
-  if (!cad::extrusion_distance(environment_.graph(), action.start_face, action.end_face)) {
-    return nullptr;
-  }
-  Cover cover = environment_.probes().after(from.cover, action);
-  if (std::find(cover.begin(), cover.end(), 1) == cover.end()) {
+  std::optional<Cover> cover = environment_.after(from.cover, action);
+  if (!cover) {
     return nullptr;
   }
   const SearchState& state =
-      states_.emplace_back(SearchState{&from, action, steps_, from.depth + 1, std::move(cover)});
+      states_.emplace_back(SearchState{&from, action, steps_, from.depth + 1, std::move(*cover)});
   // The agent needs only the probes, so the voxels can wait until a batch is full.
   if (environment_.probes().may_match(state.cover)) {
     score_pending();

@@ -4,13 +4,10 @@
 #include <chrono>
 
 #include "cuda/bench/limits.h"
+#include "cuda/runtime/stopwatch.h"
 
 namespace dexel::bench {
 namespace {
-
-double seconds_since(std::chrono::steady_clock::time_point start) {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 double measure_bandwidth(Device& device, bool small) {
   const std::size_t bytes =

@@ -334,7 +334,8 @@ std::string cadquery_script(const Sequence& sequence) {
   const bool may_touch = (combines || checks || std::ranges::any_of(steps, has_pieces)) &&
                          std::ranges::any_of(steps, is_curved);
   // Python reads an encoding from a comment in the first two lines, so no name may stand there.
-  std::string text = "# Written by Dexel. Lengths are millimetres and angles degrees.\n\n";
+  std::string text =
+      "# Written by Dexel, script version 1. Lengths are millimetres and angles degrees.\n\n";
   text += sequence.name.empty() ? "" : "# " + quoted_text(sequence.name) + "\n";
   text += has_taper ? "import math\n\n" : "";
   text += "import cadquery as cq\n";

@@ -109,7 +109,8 @@ std::string stage_modules(const std::vector<ScriptStep>& steps) {
 
 std::string openscad_script(const Sequence& sequence) {
   const std::vector<ScriptStep> steps = plan_script(sequence);
-  std::string text = "// Written by Dexel. Lengths are millimetres and angles degrees.\n";
+  std::string text =
+      "// Written by Dexel, script version 1. Lengths are millimetres and angles degrees.\n";
   text += sequence.name.empty() ? "\n" : "// " + quoted_text(sequence.name) + "\n\n";
   std::string modules;
   bool has_taper = false;

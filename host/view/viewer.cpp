@@ -4,6 +4,7 @@
 
 #include <chrono>
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/support/modules.h"
 #include "host/view/frame_path.h"
 #include "host/view/live_model.h"
@@ -178,7 +179,7 @@ class Viewer {
     shot.height = std::max(1, static_cast<int>(shot.height * scale));
     const Clock::time_point start = Clock::now();
     show(Picture::kModel, shot);
-    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
+    const double seconds = seconds_since(start);
     seconds_per_ray_ = seconds / shot.width / shot.height;
     frame_status_ = fmt::format("{} × {} rays in {:.0f} ms on {}", shot.width, shot.height,
                                 1000 * seconds, context_.device().name());

@@ -13,6 +13,7 @@
 #include <functional>
 #include <map>
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/optimize/density_method.h"
 #include "host/optimize/soft_tree.h"
 
@@ -23,7 +24,7 @@ template <class Work>
 double seconds_of(const Work& work) {
   const auto start = std::chrono::steady_clock::now();
   work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return seconds_since(start);
 }
 
 Problem mbb_beam(int nx, int ny) {

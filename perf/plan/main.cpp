@@ -9,6 +9,7 @@
 #include <cstring>
 
 #include "cuda/evolve/selection.h"
+#include "cuda/runtime/stopwatch.h"
 #include "host/plan/planner.h"
 
 namespace dexel::plan {
@@ -16,9 +17,7 @@ namespace {
 
 class Stopwatch {
  public:
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
+  double seconds() const { return seconds_since(start_); }
 
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

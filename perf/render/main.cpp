@@ -6,6 +6,7 @@
 #include <chrono>
 #include <functional>
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/render/renderer.h"
 #include "perf/render/scenes.h"
 
@@ -35,7 +36,7 @@ render::Shot whole_model(const render::Renderer& renderer) {
 double seconds_of(const std::function<void()>& work) {
   const auto start = std::chrono::steady_clock::now();
   work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return seconds_since(start);
 }
 
 double classifying_seconds(const Device& device) {

@@ -10,6 +10,7 @@
 #include <chrono>
 #include <map>
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/brep/load.h"
 #include "host/brep/voxels.h"
 #include "host/gym/design_builder.h"
@@ -127,7 +128,7 @@ template <class Work>
 double seconds_of(Work work) {
   const auto start = std::chrono::steady_clock::now();
   work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return seconds_since(start);
 }
 
 /// Seconds for one candidate, summed over designs so that each counts alike on both sides.

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/support/text.h"
 #include "include/dexel/dexel.h"
 #include "tools/library/arguments.h"
@@ -79,8 +80,8 @@ Result Session::run(const std::string& command, std::vector<Input> inputs,
   cli::Caller caller{{}, callbacks.on_layer};
   cli::Report report(true, &caller);
   chosen->run(context, report);
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  return {report.json(context, elapsed.count()), std::move(caller.arrays)};
+  const double elapsed = seconds_since(start);
+  return {report.json(context, elapsed), std::move(caller.arrays)};
 }
 
 void Session::interrupt() noexcept {

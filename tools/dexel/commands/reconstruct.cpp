@@ -5,6 +5,7 @@
 
 #include <set>
 
+#include "cuda/runtime/stopwatch.h"
 #include "host/brep/export.h"
 #include "host/brep/load.h"
 #include "host/brep/modeler_pool.h"
@@ -21,10 +22,6 @@ namespace dexel::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-double seconds_after(std::chrono::steady_clock::time_point start) {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 Json missed_json(const std::vector<reconstruct::MissedFace>& missed) {
   Json list = Json::array();
@@ -155,7 +152,7 @@ class ReconstructCommand final : public Command {
       const auto stage = context.stage("read");
       add_mesh(modeler, target);
     }
-    const double left = seconds() - seconds_after(start);
+    const double left = seconds() - seconds_since(start);
     return uses_agent() ? rebuild_by_agent(context, modeler, target, agent_settings(left))
                         : rebuild(context, modeler, target, {left, seed_});
   }
@@ -270,7 +267,7 @@ class ReconstructCommand final : public Command {
     if (folder && entry.error.empty()) {
       folder->write(path.stem().string() + extension, part.bytes);
     }
-    entry.seconds = seconds_after(start);
+    entry.seconds = seconds_since(start);
     entry.exact = part.result.exact;
     entry.iou = part.result.iou;
     entry.extrudes = part.result.extrudes();

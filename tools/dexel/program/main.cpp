@@ -3,6 +3,7 @@
 #include <csignal>
 #include <new>
 
+#include "cuda/runtime/stopwatch.h"
 #include "tools/dexel/launcher.h"
 #include "tools/dexel/program/command_line.h"
 #include "tools/dexel/program/terminal.h"
@@ -61,9 +62,9 @@ void run(Invocation invocation) {
   Report report(invocation.quiet);
   command->run(context, report);
   terminal.clear_bar();
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  const double elapsed = seconds_since(start);
   if (invocation.json) {
-    fmt::print("{}", report.json(context, elapsed.count()));
+    fmt::print("{}", report.json(context, elapsed));
   } else if (!invocation.quiet) {
     fmt::print("{}", report.text());
   }

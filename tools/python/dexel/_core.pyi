@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import final
 
 FEATURES: int
+MOST_FACES: int
 
 @final
 class Block:

@@ -17,7 +17,6 @@ __all__ = ["CUT", "INTERSECT", "JOIN", "NEW_BODY", "ReconstructEnv"]
 
 JOIN, CUT, INTERSECT, NEW_BODY = range(4)
 
-_MOST_FACES = 2000
 _FEATURE_BOUND = 16
 
 _Observation = dict[str, NDArray[Any]]
@@ -49,8 +48,8 @@ class ReconstructEnv(gymnasium.Env[_Observation, NDArray[np.integer[Any]]]):
         self._open: _core.Episode | None = _core.Episode(device, threads)
         if max_faces is None:
             max_faces = max(self._start(target) for target in self._targets)
-        if not 1 <= max_faces <= _MOST_FACES:
-            raise InputError(f"max_faces is from 1 to {_MOST_FACES}, not {max_faces}")
+        if not 1 <= max_faces <= _core.MOST_FACES:
+            raise InputError(f"max_faces is from 1 to {_core.MOST_FACES}, not {max_faces}")
         self._faces, self._max_steps, self._steps = max_faces, max_steps, 0
         self._graph: _Observation = {}
         self._target = ""

@@ -12,8 +12,6 @@
 namespace dexel::python {
 namespace {
 
-constexpr double kBestInexactIou = 0.9999;
-
 Array<std::uint8_t> square_of_zeros(std::size_t side) {
   return {{side, side}, std::vector<std::uint8_t>(side * side)};
 }
@@ -53,21 +51,21 @@ bool Episode::step(int start_face, int end_face, int operation) {
     return face >= 0 && face < std::ssize(environment().graph().faces);
   };
   if (operation < 0 || operation >= agent::kOperations || !is_face(start_face) ||
-      !is_face(end_face) || !cad::extrusion_distance(environment().graph(), start_face, end_face) ||
+      !is_face(end_face) ||
       (actions_.empty() && action.operation != cad::BodyOperation::kNewBody)) {
     return false;
   }
-  agent::Cover cover = environment().probes().after(cover_, action);
-  if (cover == environment().probes().nothing()) {
+  std::optional<agent::Cover> cover = environment().after(cover_, action);
+  if (!cover) {
     return false;
   }
   agent::Actions actions = actions_;
   actions.push_back(action);
-  const bool is_exact = environment().probes().may_match(cover) &&
+  const bool is_exact = environment().probes().may_match(*cover) &&
                         cad::is_exact(environment().true_iou(actions).value_or(0));
-  iou_ = is_exact ? 1 : std::min(environment().score({actions})[0].iou(), kBestInexactIou);
+  iou_ = is_exact ? 1 : std::min(environment().score({actions})[0].iou(), cad::kBestInexactIou);
   actions_ = std::move(actions);
-  cover_ = std::move(cover);
+  cover_ = std::move(*cover);
   return true;
 }
 

@@ -106,6 +106,7 @@ void interruptibly(Episode& episode, const std::function<void()>& work) {
 
 void bind_episode(py::module_& module) {
   module.attr("FEATURES") = Episode::kFeatures;
+  module.attr("MOST_FACES") = agent::kMaxFaces;
   py::class_<Episode>(module, "Episode")
       .def(py::init<const std::string&, int>())
       .def("start",
