@@ -58,6 +58,71 @@ DEXEL_DEVICE void write_block(const ElementOperator& matrix, Point p, Index star
   }
 }
 
+#ifndef __CUDACC__
+/// The rows of a node that has all of its neighbours, none of them fixed, are sums of these
+/// patterns. The CPU writes them with vector instructions.
+template <int D>
+struct InnerRows {
+  static constexpr int kWidth = D * kNeighbours<D>;
+  static constexpr int kLastPack = kWidth - kPack<double>;
+
+  double stiffness[D][kCorners<D>][kWidth] = {};
+  int offsets[kWidth] = {};
+
+  explicit InnerRows(const ElementOperator& matrix) {
+    for (int place = 0; place < kWidth; ++place) {
+      const int c = place / kNeighbours<D>;
+      const Point step = step_to<D>(place % kNeighbours<D>);
+      offsets[place] =
+          static_cast<int>(c * matrix.grid.stride() + matrix.grid.at(step.x, step.y, step.z));
+      for (int own = 0; own < kCorners<D>; ++own) {
+        const int other = corner_after(own, step);
+        for (int r = 0; r < D && other >= 0; ++r) {
+          stiffness[r][own][place] =
+              matrix.host_stiffness[((own * kCorners<D> + other) * D + r) * D + c];
+        }
+      }
+    }
+  }
+
+  bool serve(const ElementOperator& matrix, Point p, Index node) const {
+    const Grid& grid = matrix.grid;
+    if (p.x == 0 || p.x == grid.nx || p.y == 0 || p.y == grid.ny ||
+        (D == 3 && (p.z == 0 || p.z == grid.nz))) {
+      return false;
+    }
+    int fixed = 0;
+    for (int neighbour = 0; neighbour < kNeighbours<D>; ++neighbour) {
+      fixed |= matrix.fixed[node + offsets[neighbour]];
+    }
+    return fixed == 0;
+  }
+
+  void write(const ElementOperator& matrix, Index node, Index start, const SparseMatrix& out) const {
+    double moduli[kCorners<D>];
+    for (int own = 0; own < kCorners<D>; ++own) {
+      moduli[own] = matrix.modulus[node - matrix.grid.corner(own)];
+    }
+    for (int r = 0; r < D; ++r) {
+      const Index row = r * (out.values.size() / D) + start;
+      // The last pack overlaps the one before it.
+      for (int next = 0; next < kWidth; next += kPack<double>) {
+        const int place = min(next, kLastPack);
+        Pack<double> sum{};
+        for (int own = 0; own < kCorners<D>; ++own) {
+          sum += moduli[own] * load(&stiffness[r][own][place]);
+        }
+        store(&out.values[row + place], sum);
+      }
+      for (int next = 0; next < kWidth; next += kPack<int>) {
+        const int place = min(next, kWidth - kPack<int>);
+        store(&out.columns[row + place], load(&offsets[place]) + static_cast<int>(node));
+      }
+    }
+  }
+};
+#endif
+
 template <int D>
 void assemble(Device& device, ElementOperator matrix, SparseMatrix out) {
   const Grid grid = matrix.grid;
@@ -77,20 +142,24 @@ void assemble(Device& device, ElementOperator matrix, SparseMatrix out) {
   // A GPU thread takes one place in a node's rows, so that a warp writes consecutive words. A CPU
   // thread takes the whole node.
   constexpr int kPlaces = kWarp > 1 ? D * kNeighbours<D> : 1;
+#ifndef __CUDACC__
+  const InnerRows<D> patterns(matrix);
+  const InnerRows<D>* inner = &patterns;
+#endif
   const auto body = [=] DEXEL_DEVICE(Index item) {
     const Index node = item / kPlaces;
     const Point p = point_of(grid, node);
     const Index start = out.row_starts[node];
+#ifndef __CUDACC__
+    if (inner->serve(matrix, p, node)) {
+      inner->write(matrix, node, start, out);
+      return;
+    }
+#endif
     if (kPlaces > 1) {
       const int place = static_cast<int>(item % kPlaces);
       write_block<D, 1>(matrix, p, start, place % kNeighbours<D>, place / kNeighbours<D>, out);
-    } else if (D == 2) {
-      DEXEL_UNROLL
-      for (int neighbour = 0; neighbour < 9; ++neighbour) {
-        write_block<D, D>(matrix, p, start, neighbour, 0, out);
-      }
     } else {
-      // Unrolling this too would take the compiler many seconds.
       DEXEL_ROLLED
       for (int neighbour = 0; neighbour < kNeighbours<D>; ++neighbour) {
         write_block<D, D>(matrix, p, start, neighbour, 0, out);

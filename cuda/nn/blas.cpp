@@ -37,20 +37,35 @@ int right_stride(ProductSize size, Factor right) {
 void multiply_on_cpu(Device& device, ProductSize size, Factor left, Factor right, float keep,
                      float* result) {
   static const OpenBlas blas;
-  // Fixed bands, so that the rounding does not depend on the thread count.
-  constexpr int kBand = 256;
+  // Fixed pieces, so that the rounding does not depend on the thread count. A weight's gradient has
+  // few rows and sums over the whole batch, so that is cut along its depth.
+  constexpr Index kBand = 256;
+  constexpr Index kLayer = 1024;
+  const Index bands = divide_up<Index>(size.rows, kBand);
+  const Index layers = bands == 1 && size.depth > kLayer ? divide_up<Index>(size.depth, kLayer) : 1;
+  const Index entries = Index{size.rows} * size.columns;
+  std::vector<float> later_layers((layers - 1) * entries);
   const auto layout = [](Factor factor) {
     return factor.transposed ? OpenBlas::kTransposed : OpenBlas::kPlain;
   };
-  device.parallel_for(divide_up(size.rows, kBand), 1, [&](Index begin, Index end) {
-    for (Index row = begin * kBand; row < end * kBand; row += kBand) {
+  device.parallel_for(bands * layers, 1, [&](Index begin, Index end) {
+    for (Index piece = begin; piece < end; ++piece) {
+      const Index row = piece % bands * kBand;
+      const Index layer = piece / bands;
+      const Index k = layer * kLayer;
       blas.sgemm(OpenBlas::kRowMajor, layout(left), layout(right),
-                 static_cast<int>(std::min<Index>(kBand, size.rows - row)), size.columns,
-                 size.depth, 1, left.data + row * (left.transposed ? 1 : size.depth),
-                 left_stride(size, left), right.data, right_stride(size, right), keep,
-                 result + row * size.columns, size.columns);
+                 static_cast<int>(std::min(kBand, size.rows - row)), size.columns,
+                 static_cast<int>(layer + 1 == layers ? size.depth - k : kLayer), 1,
+                 left.data + (left.transposed ? k * size.rows + row : row * size.depth + k),
+                 left_stride(size, left), right.data + k * (right.transposed ? 1 : size.columns),
+                 right_stride(size, right), layer == 0 ? keep : 0,
+                 layer == 0 ? result + row * size.columns : &later_layers[(layer - 1) * entries],
+                 size.columns);
     }
   });
+  for (Index first = 0; first < std::ssize(later_layers); first += entries) {
+    std::transform(result, result + entries, &later_layers[first], result, std::plus());
+  }
 }
 
 #if DEXEL_WITH_CUDA

@@ -9,10 +9,20 @@ DEXEL_DEVICE Word bits_from(int first) {
   return first >= 64 ? 0 : ~Word{0} << dexel::max(first, 0);
 }
 
-/// Two counts of 32 bits in one word, so that a warp adds up both at once.
-DEXEL_DEVICE std::uint64_t count_pair(Word low, Word high) {
-  return static_cast<std::uint64_t>(popcount(low)) | static_cast<std::uint64_t>(popcount(high))
-                                                         << 32;
+/// Two sums in one word, so that a warp adds up both at once.
+DEXEL_DEVICE std::uint64_t warp_sums(std::uint32_t low, std::uint32_t high) {
+  return warp_sum(low | std::uint64_t{high} << 32);
+}
+
+/// Fetches the first of the tiles ahead of time, and returns the others. The CPU does not foresee
+/// the jumps between them.
+DEXEL_DEVICE Word prefetch_first([[maybe_unused]] const Word* block, Word tiles) {
+#ifndef __CUDACC__
+  for (int i = 0; i < kTileWords && tiles != 0; i += 8) {
+    __builtin_prefetch(block + lowest_bit(tiles) * kTileWords + i);
+  }
+#endif
+  return tiles & (tiles - 1);
 }
 
 }  // namespace
@@ -83,20 +93,26 @@ void count_tools(Device& device, Span<const Word> tools, Span<const Word> summar
     const Word* words = is_tool ? tools.data() + set * target.size()
                                 : (set == sets - 2 ? current.data() : target.data());
     const Word summary = is_tool ? summaries[set * blocks + block] : ~Word{0};
-    std::uint64_t all_and_target = 0;
-    std::uint64_t current_and_both = 0;
+    ToolCounts own{};
+    Word ahead = summary;
+    for (int k = 0; k < 6; ++k) {
+      ahead = prefetch_first(words + block * kBlockWords, ahead);
+    }
     for (Word tiles = summary; tiles != 0; tiles &= tiles - 1) {
+      ahead = prefetch_first(words + block * kBlockWords, ahead);
       const Index start = block * kBlockWords + lowest_bit(tiles) * kTileWords;
       for (int i = lane(); i < kTileWords; i += kWarp) {
         const Word tool = words[start + i];
         const Word wanted = tool & target[start + i];
         const Word built = current[start + i];
-        all_and_target += count_pair(tool, wanted);
-        current_and_both += count_pair(tool & built, wanted & built);
+        own.all += popcount(tool);
+        own.in_target += popcount(wanted);
+        own.in_current += popcount(tool & built);
+        own.in_both += popcount(wanted & built);
       }
     }
-    all_and_target = warp_sum(all_and_target);
-    current_and_both = warp_sum(current_and_both);
+    const std::uint64_t all_and_target = warp_sums(own.all, own.in_target);
+    const std::uint64_t current_and_both = warp_sums(own.in_current, own.in_both);
     if (summary != 0 && lane() == 0) {
       atomic_add(&counts[set].all, static_cast<std::uint32_t>(all_and_target));
       atomic_add(&counts[set].in_target, static_cast<std::uint32_t>(all_and_target >> 32));

@@ -25,17 +25,6 @@ Subject describe(const Device& device) {
   return subject;
 }
 
-double seconds_in_launches(const Device& device, std::string_view prefix) {
-  double seconds = 0;
-  for (const LaunchTotal& total : device.profile()) {
-    seconds += total.name.starts_with(prefix) ? total.seconds : 0;
-  }
-  if (seconds == 0) {
-    throw Error(fmt::format("there was no launch \"{}\" to time", prefix));
-  }
-  return seconds;
-}
-
 /// Leaves the output in `output`, and everything but the timing in the result.
 Result check_path(Device& device, const Subject& subject, const Path& path, int scale,
                   std::vector<double>& output) {
@@ -49,18 +38,10 @@ Result check_path(Device& device, const Subject& subject, const Path& path, int 
 }
 
 double time_path(Device& device, const Path& path, int scale, double seconds) {
-  std::optional<MeteredDevice> metered;
-  Context context(path.launches.empty() ? device : metered.emplace(device));
+  Context context(device);
   const std::unique_ptr<Workload> workload = path.make(context, scale);
   workload->run();
-  return best_of(seconds, [&] {
-    if (!metered) {
-      return time_once(device, [&] { workload->run(); });
-    }
-    const double before = seconds_in_launches(*metered, path.launches);
-    workload->run();
-    return seconds_in_launches(*metered, path.launches) - before;
-  });
+  return best_of(seconds, [&] { return time_once(device, [&] { workload->run(); }); });
 }
 
 Timing timing_of(const Result& result, const Limits& limits, double seconds) {

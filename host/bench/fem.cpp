@@ -38,13 +38,13 @@ class Assemble final : public Workload {
         grid_(cantilever(height).grid),
         modulus_(device_, grid_),
         fixed_(zeros<std::uint8_t>(device_, grid_.stride())),
-        stiffness_(upload(device_, fem::element_stiffness({}))),
+        stiffness_(upload(device_, host_stiffness_)),
         matrix_(device_, grid_) {
     upload(device_, rippled_field(grid_), modulus_.span());
   }
 
   void run() override {
-    fem::assemble_elements(device_, {grid_, modulus_, fixed_, stiffness_, {}}, matrix_.view());
+    fem::assemble_elements(device_, {grid_, modulus_, fixed_, stiffness_, host_stiffness_.data()}, matrix_.view());
   }
 
   Index size() const override { return grid_.elements(); }
@@ -76,6 +76,7 @@ class Assemble final : public Workload {
   fem::Grid grid_;
   fem::Field<float> modulus_;
   Buffer<std::uint8_t> fixed_;
+  std::vector<double> host_stiffness_ = fem::element_stiffness({});
   Buffer<double> stiffness_;
   fem::SparseStorage matrix_;
 };

@@ -7,11 +7,11 @@
 
 namespace dexel::bench {
 
-/// Passes everything on to another device, and keeps its own profile and the peak of its memory.
+/// Passes everything on to another device, and keeps the peak of its memory.
 class MeteredDevice final : public Device {
  public:
   explicit MeteredDevice(Device& inner)
-      : Device(inner.is_cuda(), {.threads = inner.threads(), .profile = true}), inner_(inner) {}
+      : Device(inner.is_cuda(), {.threads = inner.threads()}), inner_(inner) {}
 
   std::size_t peak_bytes() const { return peak_bytes_; }
 

@@ -1,4 +1,5 @@
 // The stages of slicing, on a cube with 200 spherical holes that a square of rays passes through.
+#include <deque>
 #include <numeric>
 
 #include "cuda/raster/row_codes.h"
@@ -71,6 +72,13 @@ class RayWorkload : public Workload {
     });
   }
 
+  raster::ABuffer draw(const Window& window) {
+    Projection::Band band = projection_.cull(window);
+    band.job.budget_bytes = kBudget;
+    band.job.alone = alone();
+    return raster::rasterize(device_, band.job).value();
+  }
+
   bool alone() const { return !device_.is_cuda(); }
   double rays() const { return static_cast<double>(size()); }
 
@@ -116,27 +124,28 @@ class Rasterise final : public RayWorkload {
     }
     return sums;
   }
-
- private:
-  raster::ABuffer draw(const Window& window) {
-    Projection::Band band = projection_.cull(window);
-    band.job.budget_bytes = kBudget;
-    band.job.alone = alone();
-    return raster::rasterize(device_, band.job).value();
-  }
 };
 
-/// The timed runs find every combination in the caster's table.
+/// The timed runs find every combination in their casters' tables.
 class Classify final : public RayWorkload {
  public:
-  using RayWorkload::RayWorkload;
+  Classify(Context& context, int side) : RayWorkload(context, side) {
+    while (std::ssize(casters_) < (alone() ? device_.threads() : 1)) {
+      casters_.emplace_back(scene_, CastSettings{.budget_bytes = kBudget, .alone = alone()});
+    }
+    for (const Window& band : bands_) {
+      fragments_ += static_cast<double>(lists_.emplace_back(draw(band)).count);
+    }
+  }
 
   void run() override {
-    const Index before = caster_.totals().fragments;
-    for (const Window& band : bands_) {
-      caster_.cast(projection_, band).value();
-    }
-    fragments_ = static_cast<double>(caster_.totals().fragments - before);
+    device_.parallel_for(std::ssize(casters_), 1, [&](Index first, Index end) {
+      for (Index caster = first; caster < end; ++caster) {
+        for (std::size_t band = caster; band < bands_.size(); band += casters_.size()) {
+          classify(band);
+        }
+      }
+    });
   }
 
   /// A fragment is read, with its primitive's key and one entry of the table. A ray has a start
@@ -145,9 +154,10 @@ class Classify final : public RayWorkload {
 
   std::vector<double> output() override {
     std::vector<double> sums;
-    for (const Window& band : bands_) {
-      Surfaces found = caster_.cast(projection_, band).value();
-      const std::vector<std::uint32_t> starts = download(device_, found.starts);
+    for (std::size_t number = 0; number < bands_.size(); ++number) {
+      const Window& band = bands_[number];
+      Surfaces found = classify(number);
+      const std::vector<std::uint32_t> starts = download(device_, lists_[number].starts);
       std::vector<std::uint32_t> counts = download(device_, found.counts);
       std::vector<Fragment> boundaries = download(device_, found.boundaries);
       const raster::SurfaceView surfaces{band, starts.data(), counts.data(), boundaries.data()};
@@ -162,7 +172,15 @@ class Classify final : public RayWorkload {
   }
 
  private:
-  Caster caster_{scene_, {.budget_bytes = kBudget}};
+  Surfaces classify(std::size_t band) {
+    SlabState whole_depth;
+    Surfaces found = casters_[band % casters_.size()].classify(projection_, lists_[band], whole_depth);
+    lists_[band].starts = std::move(found.starts);
+    return found;
+  }
+
+  std::deque<Caster> casters_;  ///< One for each thread, as in slicing.
+  std::vector<raster::ABuffer> lists_;
   double fragments_ = 0;
 };
 
@@ -237,7 +255,7 @@ std::vector<Path> raster_paths() {
   constexpr Scales kSides = {256, 512, 1024};
   constexpr Scales kSmallSides = {8, 16, 32};
   return {{"rasterise", "rays", make_workload<Rasterise>, kSides, kSmallSides},
-          {"classify", "rays", make_workload<Classify>, kSides, kSmallSides, 0, "classify"},
+          {"classify", "rays", make_workload<Classify>, kSides, kSmallSides},
           {"encode", "rays", make_workload<Encode>, kSides, kSmallSides}};
 }
 

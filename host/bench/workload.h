@@ -4,7 +4,6 @@
 #include <array>
 #include <memory>
 #include <random>
-#include <string_view>
 #include <vector>
 
 #include "host/support/context.h"
@@ -46,8 +45,6 @@ struct Path {
   Scales small_scales;
   /// How far two devices' outputs may differ, as a share of the largest value.
   double tolerance = 0;
-  /// If not empty, only the launches whose names start with this are timed.
-  std::string_view launches = {};
 };
 
 template <class Kind>

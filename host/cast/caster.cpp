@@ -79,28 +79,32 @@ std::optional<Surfaces> Caster::cast(const Projection& projection, const Window&
   if (!lists) {
     return std::nullopt;
   }
+  return classify(projection, *lists, *state);
+}
 
+Surfaces Caster::classify(const Projection& projection, raster::ABuffer& lists, SlabState& state) {
+  const Window window = lists.window;
   const Index rays = window.rays();
-  if (is_slab(window) && state->rays.empty()) {
-    state->rays = zeros<raster::RayState>(device_, rays);
+  if (is_slab(window) && state.rays.empty()) {
+    state.rays = zeros<raster::RayState>(device_, rays);
   }
-  if (settings_.first_only && state->finished.empty()) {
-    state->finished = zeros<std::uint8_t>(device_, rays);
+  if (settings_.first_only && state.finished.empty()) {
+    state.finished = zeros<std::uint8_t>(device_, rays);
   }
-  const raster::FragmentLists fragments = lists->view();
-  Surfaces surfaces{window, std::move(lists->starts), Buffer<std::uint32_t>(device_, rays),
-                    Buffer<raster::Fragment>(device_, lists->fragments.size() + rays),
-                    lists->bytes};
+  const raster::FragmentLists fragments = lists.view();
+  Surfaces surfaces{window, std::move(lists.starts), Buffer<std::uint32_t>(device_, rays),
+                    Buffer<raster::Fragment>(device_, lists.fragments.size() + rays),
+                    lists.bytes};
   const raster::ClassifyJob job{scene_.program(),    fragments,       surfaces.view(),
-                                state->rays,         state->finished, projection.thinnest(),
+                                state.rays,         state.finished, projection.thinnest(),
                                 settings_.attribute, settings_.alone};
   if (settings_.method == CastMethod::kHashed) {
     if (table_.size() > kMostCombinations) {
       table_.forget();
     }
     // With an empty table, every ray would stall at its first fragment.
-    if (table_.size() == 0 && lists->count > 0) {
-      discover(projection, job, {}, lists->count, sample_stride(rays));
+    if (table_.size() == 0 && lists.count > 0) {
+      discover(projection, job, {}, lists.count, sample_stride(rays));
     }
     totals_.open_rays += classify_with_discovery(projection, job).open_rays;
   } else {
@@ -108,7 +112,7 @@ std::optional<Surfaces> Caster::cast(const Projection& projection, const Window&
     raster::classify_by_array(device_, job, totals);
     totals_.open_rays += download_one(device_, totals.span()).open_rays;
   }
-  totals_ += {1, lists->count, 0, 0, lists->bytes + state->rays.bytes()};
+  totals_ += {1, lists.count, 0, 0, lists.bytes + state.rays.bytes()};
   return surfaces;
 }
 

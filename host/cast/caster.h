@@ -64,6 +64,9 @@ class Caster {
   std::optional<Surfaces> cast(const Projection& projection, const raster::Window& window,
                                SlabState* state = nullptr);
 
+  /// The second half of cast(). The surfaces take the lists' starts.
+  Surfaces classify(const Projection& projection, raster::ABuffer& lists, SlabState& state);
+
   /// Casts a window of the whole depth in as many pieces as the budget asks for, in order of rows.
   /// Pieces start at multiples of `column_step` from the window's first column.
   void cast_all(const Projection& projection, const raster::Window& window,

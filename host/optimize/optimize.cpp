@@ -51,20 +51,48 @@ void run_start(Run& run, const Problem& problem, int starts) {
   (run.settings().method == Method::kPaper ? run_paper_method : run_density_method)(run, problem);
 }
 
-/// Continues the run's present volume fraction to its end.
-Design best_design(Run& run, const Problem& problem) {
-  const Settings& settings = run.settings();
+/// How many of the starts that are left to run side by side. A small grid's launches are too short
+/// to split among threads, and little is lost if a kill finds a start without a checkpoint.
+int count_together(Run& run, const Problem& problem, int left) {
+  constexpr Index kSmallGrid = 20'000;
+  const Device& device = run.context().device();
+  const bool is_fitted = run.settings().method == Method::kFitted;
+  const fem::Grid grid = is_fitted ? search_problem(problem).grid : problem.grid;
+  const bool is_small = grid.dimensions() == 2 && grid.elements() <= kSmallGrid;
+  return is_small && !device.is_cuda() ? std::clamp(left, 1, 2 * device.threads() - 1) : 1;
+}
+
+/// Finishes the present start, and `count` - 1 more.
+void run_starts(Run& run, const Problem& problem, int starts, int count) {
   RunState& state = run.state();
-  const int starts = count_starts(problem, settings);
-  for (; state.start < starts || needs_rescue(state, settings, starts); ++state.start) {
-    run_start(run, problem, starts);
-    Design design = std::exchange(state.attempt, {}).design;
+  std::vector<Run> others;
+  for (int k = 1; k < count; ++k) {
+    others.push_back(run.beside(state.start + k));
+  }
+  const auto run_at = [&](Index k) -> Run& { return k == 0 ? run : others[k - 1]; };
+  run.context().device().parallel_for(count, 1, [&](Index first, Index end) {
+    for (Index k = first; k < end; ++k) {
+      run_start(run_at(k), problem, starts);
+    }
+  });
+  for (int k = 0; k < count; ++k, ++state.start) {
+    Design design = std::exchange(run_at(k).attempt(), {}).design;
     design.seed = run.seed();
     state.best.start_scores.push_back(design.score);
     if (state.start == 0 || design.score < state.best.score) {
       design.start_scores = state.best.start_scores;
       state.best = std::move(design);
     }
+  }
+}
+
+/// Continues the run's present volume fraction to its end.
+Design best_design(Run& run, const Problem& problem) {
+  const Settings& settings = run.settings();
+  RunState& state = run.state();
+  const int starts = count_starts(problem, settings);
+  while (state.start < starts || needs_rescue(state, settings, starts)) {
+    run_starts(run, problem, starts, count_together(run, problem, starts - state.start));
   }
   if (settings.earlier_design) {
     state.best.tree = *settings.earlier_design;

@@ -26,6 +26,14 @@ Run::Run(Context& context, const Problem& problem, const Settings& settings)
   }
 }
 
+Run Run::beside(int start) const {
+  Run other = *this;
+  other.state_.start = start;
+  other.state_.attempt = {};
+  other.is_leading_ = false;
+  return other;
+}
+
 Structure Run::open_structure(const Problem& problem) {
   Structure structure(context_, problem, settings_.solver);
   if (!attempt().displacements.empty()) {
@@ -38,6 +46,9 @@ void Run::end_iteration(Structure& structure, Sample sample, int planned,
                         Span<const float> densities) {
   attempt().design.history.push_back(sample);
   ++attempt().iteration;
+  if (!is_leading_) {
+    return;
+  }
   const double unsaved = seconds_since(last_saved_);
   if (!settings_.checkpoint.empty() && unsaved >= settings_.checkpoint_seconds) {
     attempt().displacements = structure.save_displacements();

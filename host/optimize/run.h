@@ -32,6 +32,9 @@ class Run {
   /// Reads the checkpoint, if the settings say to resume.
   Run(Context& context, const Problem& problem, const Settings& settings);
 
+  /// A fresh start that runs beside this one. It writes no checkpoint and shows no progress.
+  Run beside(int start) const;
+
   Context& context() const { return context_; }
   const Settings& settings() const { return settings_; }
   RunState& state() { return state_; }
@@ -51,6 +54,7 @@ class Run {
   const Settings& settings_;
   std::uint64_t fingerprint_;
   RunState state_;
+  bool is_leading_ = true;
   std::chrono::steady_clock::time_point last_saved_ = std::chrono::steady_clock::now();
 };
 

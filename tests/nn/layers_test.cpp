@@ -64,12 +64,10 @@ TEST(GradientKernel, OfAttention) {
   });
 }
 
-TEST(LayerKernel, ProductsMatchTheDefinitionInEveryLayout) {
-  // More rows than one band of the CPU's.
-  const ProductSize size{300, 7, 5};
-  const std::vector<float> a = random_floats(size_t{300} * 5, 3);
-  const std::vector<float> b = random_floats(size_t{5} * 7, 4);
-  const std::vector<float> c = random_floats(size_t{300} * 7, 5);
+void expect_products_match_the_definition(ProductSize size) {
+  const std::vector<float> a = random_floats(Index{size.rows} * size.depth, 3);
+  const std::vector<float> b = random_floats(Index{size.depth} * size.columns, 4);
+  const std::vector<float> c = random_floats(Index{size.rows} * size.columns, 5);
   const Buffer<float> left = upload(device(), a);
   const Buffer<float> right = upload(device(), b);
   Blas blas(device());
@@ -87,9 +85,15 @@ TEST(LayerKernel, ProductsMatchTheDefinitionInEveryLayout) {
         wanted += a[turn_left ? k * size.rows + i : i * size.depth + k] *
                   b[turn_right ? j * size.depth + k : k * size.columns + j];
       }
-      ASSERT_NEAR(found[at], wanted, 1e-5) << "layout " << layout;
+      ASSERT_NEAR(found[at], wanted, 2e-6 * size.depth) << "layout " << layout;
     }
   }
+}
+
+// The CPU cuts the first into bands of rows, and the second along its depth.
+TEST(LayerKernel, ProductsMatchTheDefinitionInEveryLayout) {
+  expect_products_match_the_definition({300, 7, 5});
+  expect_products_match_the_definition({3, 5, 2100});
 }
 
 TEST(LayerKernel, AttentionAndPropagationMatchTheirDefinitions) {
