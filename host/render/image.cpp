@@ -52,11 +52,11 @@ Image take_picture(Renderer& renderer, Shot shot, int samples) {
 }
 
 std::string encode_png(const Image& image) {
-  std::vector<std::uint8_t> rgb;
-  rgb.reserve(3 * image.pixels.size());
+  std::vector<std::uint8_t> rgb(3 * image.pixels.size());
+  auto next = rgb.begin();
   for (const std::uint32_t pixel : image.pixels) {
     for (const int shift : {0, 8, 16}) {
-      rgb.push_back(static_cast<std::uint8_t>(pixel >> shift));
+      *next++ = static_cast<std::uint8_t>(pixel >> shift);
     }
   }
   return pixels_to_png(rgb, image.width, image.height, PixelFormat::kRgb);
