@@ -98,7 +98,8 @@ struct InnerRows {
     return fixed == 0;
   }
 
-  void write(const ElementOperator& matrix, Index node, Index start, const SparseMatrix& out) const {
+  void write(const ElementOperator& matrix, Index node, Index start,
+             const SparseMatrix& out) const {
     double moduli[kCorners<D>];
     for (int own = 0; own < kCorners<D>; ++own) {
       moduli[own] = matrix.modulus[node - matrix.grid.corner(own)];

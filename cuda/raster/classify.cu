@@ -65,24 +65,12 @@ struct HashClassifier {
 };
 
 #ifdef __CUDACC__
-/// Gives each warp 8 x 4 rays, which in a picture are more alike than 32 in a row.
 struct InTiles {
-  static constexpr int kRows = kWarp / kBundle;
-
   HashClassifier<WalkMode::kGeneral> classify;
 
-  static Index threads(const Window& window) {
-    return Index{divide_up(window.width(), kBundle)} * divide_up(window.height(), kRows) * kWarp;
-  }
-
   __device__ void operator()(Index i) const {
-    const Window& window = classify.job.surfaces.window;
-    const auto tile = static_cast<std::uint32_t>(i / kWarp);
-    const std::uint32_t across = divide_up(window.width(), kBundle);
-    const auto x = static_cast<int>(tile % across * kBundle + lane() % kBundle);
-    const auto y = static_cast<int>(tile / across * kRows + lane() / kBundle);
-    if (x < window.width() && y < window.height()) {
-      classify(Index{y} * window.width() + x);
+    if (const Index ray = ray_in_tiles(classify.job.surfaces.window, i); ray >= 0) {
+      classify(ray);
     }
   }
 };
@@ -110,8 +98,7 @@ void classify_rays(Device& device, const HashClassifier<kMode>& classify) {
 #else
   if constexpr (kMode == WalkMode::kGeneral) {
     if (classify.rays.empty()) {
-      for_each(device, "classify by hash", InTiles::threads(job.surfaces.window),
-               InTiles{classify});
+      for_each(device, "classify by hash", places_in_tiles(job.surfaces.window), InTiles{classify});
       return;
     }
   }

@@ -108,17 +108,21 @@ Index find_unknowns(Device& device, const ClassifyJob& job, TableView table,
   Buffer<std::uint32_t> count_buffer = zeros<std::uint32_t>(device, 1);
   const Span<std::uint64_t> claims = claim_buffer;
   std::uint32_t* count = count_buffer.data();
-  constexpr Index kTogether = 32;
-  const Index all = rays.empty() ? job.surfaces.window.rays() : rays.size();
+  const bool in_tiles = kWarp > 1 && rays.empty() && job.attribute;
+  const Window window = job.surfaces.window;
+  const Index all =
+      in_tiles ? places_in_tiles(window) : (rays.empty() ? window.rays() : rays.size());
   const auto explore = [=] DEXEL_DEVICE(Index k) {
-    const Index i = k / kTogether * kTogether * stride + k % kTogether;
-    if (i < all) {
-      const auto ray = static_cast<std::uint32_t>(rays.empty() ? i : rays[i]);
+    const Index i = k / kTileRays * kTileRays * stride + k % kTileRays;
+    const Index found =
+        i >= all ? -1 : (in_tiles ? ray_in_tiles(window, i) : (rays.empty() ? i : rays[i]));
+    if (found >= 0) {
+      const auto ray = static_cast<std::uint32_t>(found);
       ClaimingJudge judge{table, claims, unknowns, count, ray};
       Walk<ClaimingJudge, WalkMode::kExploring>(job, ray, judge).run();
     }
   };
-  for_each(device, "find combinations", divide_up(all, kTogether * stride) * kTogether, explore,
+  for_each(device, "find combinations", divide_up(all, kTileRays * stride) * kTileRays, explore,
            job.grain(512));
   return dexel::min(unknowns.size(), download_one(device, count_buffer.span()));
 }

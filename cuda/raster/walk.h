@@ -189,6 +189,24 @@ class Walk {
   bool stopped_ = false;
 };
 
+/// A tile is 8 x 4 rays for one warp. In a picture they are more alike than 32 in a row.
+inline constexpr int kTileRays = 32;
+
+inline Index places_in_tiles(const Window& window) {
+  return Index{divide_up(window.width(), kBundle)} *
+         divide_up(window.height(), kTileRays / kBundle) * kTileRays;
+}
+
+/// -1 for a place outside the window.
+DEXEL_DEVICE inline Index ray_in_tiles(const Window& window, Index place) {
+  const auto tile = static_cast<std::uint32_t>(place / kTileRays);
+  const auto within = static_cast<std::uint32_t>(place) % kTileRays;
+  const std::uint32_t across = divide_up(window.width(), kBundle);
+  const auto x = static_cast<int>(tile % across * kBundle + within % kBundle);
+  const auto y = static_cast<int>(tile / across * (kTileRays / kBundle) + within / kBundle);
+  return x < window.width() && y < window.height() ? Index{y} * window.width() + x : -1;
+}
+
 /// How many of `items` can be worked on at once, if each needs `bytes` of its own.
 inline Index count_workers(Device& device, const ClassifyJob& job, Index items, Index bytes) {
   constexpr Index kScratchBytes = 64 << 20;

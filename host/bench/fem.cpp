@@ -44,7 +44,8 @@ class Assemble final : public Workload {
   }
 
   void run() override {
-    fem::assemble_elements(device_, {grid_, modulus_, fixed_, stiffness_, host_stiffness_.data()}, matrix_.view());
+    fem::assemble_elements(device_, {grid_, modulus_, fixed_, stiffness_, host_stiffness_.data()},
+                           matrix_.view());
   }
 
   Index size() const override { return grid_.elements(); }

@@ -174,7 +174,8 @@ class Classify final : public RayWorkload {
  private:
   Surfaces classify(std::size_t band) {
     SlabState whole_depth;
-    Surfaces found = casters_[band % casters_.size()].classify(projection_, lists_[band], whole_depth);
+    Surfaces found =
+        casters_[band % casters_.size()].classify(projection_, lists_[band], whole_depth);
     lists_[band].starts = std::move(found.starts);
     return found;
   }

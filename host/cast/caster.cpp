@@ -93,10 +93,9 @@ Surfaces Caster::classify(const Projection& projection, raster::ABuffer& lists, 
   }
   const raster::FragmentLists fragments = lists.view();
   Surfaces surfaces{window, std::move(lists.starts), Buffer<std::uint32_t>(device_, rays),
-                    Buffer<raster::Fragment>(device_, lists.fragments.size() + rays),
-                    lists.bytes};
-  const raster::ClassifyJob job{scene_.program(),    fragments,       surfaces.view(),
-                                state.rays,         state.finished, projection.thinnest(),
+                    Buffer<raster::Fragment>(device_, lists.fragments.size() + rays), lists.bytes};
+  const raster::ClassifyJob job{scene_.program(),    fragments,      surfaces.view(),
+                                state.rays,          state.finished, projection.thinnest(),
                                 settings_.attribute, settings_.alone};
   if (settings_.method == CastMethod::kHashed) {
     if (table_.size() > kMostCombinations) {

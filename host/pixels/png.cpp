@@ -16,7 +16,8 @@ void append_png_bytes(png_structp png, png_bytep data, std::size_t size) {
 }
 
 struct PngWriter {
-  png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, fail_to_encode, nullptr);
+  png_structp png =
+      png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, fail_to_encode, nullptr);
   png_infop info = png_create_info_struct(png);
 
   PngWriter() {
