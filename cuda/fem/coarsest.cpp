@@ -29,8 +29,7 @@ CoarsestSolver::CoarsestSolver(Device& device, const Grid& grid)
     : device_(device),
       numbering_(narrow_numbering(grid)),
       cholesky_(device.is_cuda() ? cusolver_cholesky(device, numbering_.size)
-                                 : band_cholesky(device, numbering_.size, bandwidth_of(grid))),
-      values_(zeros<double>(device, numbering_.size)) {
+                                 : band_cholesky(device, numbering_.size, bandwidth_of(grid))) {
   numbering_.pitch = cholesky_->pitch();
 }
 
@@ -47,10 +46,10 @@ void CoarsestSolver::factor(StencilOperator matrix) {
   throw Error("the solver failed: the coarsest stiffness matrix is not positive definite");
 }
 
-void CoarsestSolver::solve(Span<const float> right, Span<float> x) {
-  to_numbering(device_, numbering_, right, values_);
-  cholesky_->solve(values_);
-  from_numbering(device_, numbering_, values_, x);
+void CoarsestSolver::solve(Span<const float> right, Span<float> x, Span<double> scratch) const {
+  to_numbering(device_, numbering_, right, scratch);
+  cholesky_->solve(scratch);
+  from_numbering(device_, numbering_, scratch, x);
 }
 
 }  // namespace dexel::fem

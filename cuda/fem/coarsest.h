@@ -32,13 +32,13 @@ class CoarsestSolver {
 
   /// Throws an Error if the matrix is not positive definite.
   void factor(StencilOperator matrix);
-  void solve(Span<const float> right, Span<float> x);
+  Buffer<double> make_scratch() const { return zeros<double>(device_, numbering_.size); }
+  void solve(Span<const float> right, Span<float> x, Span<double> scratch) const;
 
  private:
   Device& device_;
   Numbering numbering_;
   std::unique_ptr<Cholesky> cholesky_;
-  Buffer<double> values_;
 };
 
 }  // namespace dexel::fem

@@ -43,8 +43,7 @@ Multigrid::Multigrid(Device& device, ElementOperator matrix, const Element& elem
   for (Grid grid = matrix.grid; levels_.size() < 2 || levels_.back().grid != coarsest;
        grid = grid.coarser()) {
     levels_.push_back({grid, Buffer<float>(device, levels_.empty() ? 0 : stencil_size(grid)),
-                       Field<float>(device, grid, d), Field<float>(device, grid, d),
-                       Field<float>(device, grid, d), Field<float>(device, grid, d)});
+                       Field<float>(device, grid, d)});
   }
   const auto block = static_cast<size_t>(d) * d;
   child_stiffnesses_ = upload_blocks(device, child_stiffnesses(element), block);
@@ -52,6 +51,15 @@ Multigrid::Multigrid(Device& device, ElementOperator matrix, const Element& elem
   kinds_ = upload(device, supports.kinds);
   supported_stiffnesses_ = upload_blocks(device, supports.matrices, block);
   nodes_near_supports_ = upload(device, supports.nodes);
+}
+
+Multigrid::Vectors Multigrid::make_vectors() const {
+  Vectors vectors{{}, coarsest_.make_scratch()};
+  for (const Level& level : levels_) {
+    const auto field = [&] { return Field<float>(device_, level.grid, level.grid.dimensions()); };
+    vectors.levels.push_back({field(), field(), field()});
+  }
+  return vectors;
 }
 
 void Multigrid::update() {
@@ -67,44 +75,45 @@ void Multigrid::update() {
   coarsest_.factor(levels_.back().matrix());
 }
 
-void Multigrid::smooth(size_t depth, bool from_zero, bool leaves_residual) {
+void Multigrid::smooth(size_t depth, Vectors::OfLevel& own, bool from_zero, bool leaves_residual) {
   Level& level = levels_[depth];
   // In 3D the first stencils cost the most to read, and steps on the other levels save cycles.
   const int degree = level.grid.dimensions() == 2 ? 2 : (depth < 2 ? 3 : 5);
-  const Smoothing smoothing = {level.right, level.scaling, level.x,        level.spare,
-                               degree,      from_zero,     leaves_residual};
+  const Smoothing smoothing = {own.right, level.scaling, own.x,          own.spare,
+                               degree,    from_zero,     leaves_residual};
   if (depth == 0) {
     smooth_elements(device_, matrix_, smoothing);
   } else {
     smooth_stencil(device_, level.matrix(), smoothing);
   }
   if (degree % 2 == 1) {
-    std::swap(level.x, level.spare);
+    std::swap(own.x, own.spare);
   }
 }
 
-void Multigrid::descend(size_t depth, bool from_zero) {
+void Multigrid::descend(size_t depth, Vectors& vectors, bool from_zero) {
   Level& level = levels_[depth];
+  Vectors::OfLevel& own = vectors.levels[depth];
   if (depth + 1 == levels_.size()) {
-    coarsest_.solve(level.right, level.x);
+    coarsest_.solve(own.right, own.x, vectors.coarsest);
     return;
   }
-  Level& below = levels_[depth + 1];
-  smooth(depth, from_zero, true);
-  restrict_to_coarse(device_, level.grid, level.spare, below.right);
-  descend(depth + 1, true);
+  Vectors::OfLevel& below = vectors.levels[depth + 1];
+  smooth(depth, own, from_zero, true);
+  restrict_to_coarse(device_, level.grid, own.spare, below.right);
+  descend(depth + 1, vectors, true);
   // Coarse grids glue neighbouring members together. A second visit to the cheap levels makes up
   // for much of that.
   if ((depth == 1 || depth == 2) && depth + 2 < levels_.size()) {
-    descend(depth + 1, false);
+    descend(depth + 1, vectors, false);
   }
-  add_from_coarse(device_, level.grid, below.x, level.scaling, level.x);
-  smooth(depth, false, false);
+  add_from_coarse(device_, level.grid, below.x, level.scaling, own.x);
+  smooth(depth, own, false, false);
 }
 
-Span<const float> Multigrid::cycle() {
-  descend(0, true);
-  return levels_[0].x;
+Span<const float> Multigrid::cycle(Vectors& vectors) {
+  descend(0, vectors, true);
+  return vectors.levels[0].x;
 }
 
 }  // namespace dexel::fem

@@ -11,31 +11,42 @@ namespace dexel::fem {
 
 class Multigrid {
  public:
+  /// What one cycle works on. On the CPU, cycles on different ones may run at once.
+  struct Vectors {
+    struct OfLevel {
+      Field<float> right;
+      Field<float> x;
+      Field<float> spare;
+    };
+
+    std::vector<OfLevel> levels;
+    Buffer<double> coarsest;
+
+    /// Where cycle() takes its residual from.
+    Span<float> residual() { return levels[0].right; }
+  };
+
   /// `fixed` is the host's copy of matrix.fixed.
   Multigrid(Device& device, ElementOperator matrix, const Element& element,
             const std::vector<std::uint8_t>& fixed);
 
+  Vectors make_vectors() const;
   /// Builds the coarse levels from the moduli as they are now.
   void update();
-  /// Where cycle() takes its residual from.
-  Span<float> residual() { return levels_[0].right; }
   /// An approximation of A⁻¹ · residual, valid until the next call.
-  Span<const float> cycle();
+  Span<const float> cycle(Vectors& vectors);
 
  private:
   struct Level {
     Grid grid;
     Buffer<float> stencil;
     Field<float> scaling;
-    Field<float> right;
-    Field<float> x;
-    Field<float> spare;
 
     StencilOperator matrix() { return {grid, stencil}; }
   };
 
-  void smooth(size_t depth, bool from_zero, bool leaves_residual);
-  void descend(size_t depth, bool from_zero);
+  void smooth(size_t depth, Vectors::OfLevel& own, bool from_zero, bool leaves_residual);
+  void descend(size_t depth, Vectors& vectors, bool from_zero);
 
   Device& device_;
   ElementOperator matrix_;

@@ -174,7 +174,7 @@ void draw_picture(Device& device, Span<const PictureTriangle> triangles, const P
       }
     }
     const auto mean = [&](float total) {
-      return static_cast<std::uint32_t>(total / static_cast<float>(dexel::max(hits, 1)) + 0.5F);
+      return static_cast<std::uint32_t>(rintf(total / static_cast<float>(dexel::max(hits, 1))));
     };
     pixels[Index{row} * width + column] =
         mean(sum.x) | mean(sum.y) << 8 | mean(sum.z) << 16 | 255 * hits / kSamples << 24;

@@ -26,12 +26,28 @@ class Solver {
   /// Call this after changing the moduli.
   void update();
 
-  /// Improves `displacement`, a Field, until the residual's norm is at most `tolerance`, or is
-  /// down to rounding. Both vectors must be zero at the fixed unknowns.
-  SolveResult solve(Span<const double> force, Span<double> displacement, double tolerance,
-                    int most_iterations);
+  struct Task {
+    Span<const double> force;
+    Span<double> displacement;  ///< A Field. Both vectors must be zero at the fixed unknowns.
+    double tolerance;
+  };
+
+  /// Improves each displacement until its residual's norm is at most its tolerance, or is down to
+  /// rounding.
+  std::vector<SolveResult> solve(const std::vector<Task>& tasks, int most_iterations);
 
  private:
+  /// What one solve works on.
+  struct Workspace {
+    Multigrid::Vectors cycle;
+    Field<double> direction;
+    Buffer<double> residual;
+    Buffer<double> image;
+    Buffer<double> scalars;
+  };
+
+  SolveResult iterate(const Task& task, Workspace& space, int most_iterations);
+
   Device& device_;
   Grid grid_;
   Field<float> modulus_;
@@ -40,10 +56,7 @@ class Solver {
   Buffer<double> stiffness_;
   std::unique_ptr<StiffnessProduct> product_;
   Multigrid multigrid_;
-  Field<double> direction_;
-  Buffer<double> residual_;
-  Buffer<double> image_;
-  Buffer<double> scalars_;
+  std::vector<Workspace> workspaces_;
 };
 
 }  // namespace dexel::fem

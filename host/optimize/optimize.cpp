@@ -52,13 +52,19 @@ void run_start(Run& run, const Problem& problem, int starts) {
 }
 
 /// How many of the starts that are left to run side by side. A small grid's launches are too short
-/// to split among threads, and little is lost if a kill finds a start without a checkpoint.
+/// to split among threads. Only the first writes checkpoints, so the others must take less time
+/// than lies between two.
 int count_together(Run& run, const Problem& problem, int left) {
   constexpr Index kSmallGrid = 20'000;
+  constexpr double kSecondsAnElement = 2e-6;
   const Device& device = run.context().device();
-  const bool is_fitted = run.settings().method == Method::kFitted;
-  const fem::Grid grid = is_fitted ? search_problem(problem).grid : problem.grid;
-  const bool is_small = grid.dimensions() == 2 && grid.elements() <= kSmallGrid;
+  const Settings& settings = run.settings();
+  const fem::Grid grid =
+      settings.method == Method::kFitted ? search_problem(problem).grid : problem.grid;
+  const double seconds = kSecondsAnElement * settings.iterations.value_or(300) *
+                         static_cast<double>(grid.elements() * std::ssize(problem.cases));
+  const bool is_small = grid.dimensions() == 2 && grid.elements() <= kSmallGrid &&
+                        seconds < settings.checkpoint_seconds;
   return is_small && !device.is_cuda() ? std::clamp(left, 1, 2 * device.threads() - 1) : 1;
 }
 

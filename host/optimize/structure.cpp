@@ -159,22 +159,21 @@ void Structure::solve_directly(Case& load_case) {
 Response Structure::solve(const fem::MaterialLaw& law, double tolerance) {
   set_moduli(law);
   const bool may_factor = problem_.grid.elements() <= most_direct_elements(problem_);
+  std::vector<fem::Solver::Task> tasks;
+  for (Case& load_case : cases_) {
+    tasks.push_back({load_case.force, load_case.displacement, tolerance * load_case.norm});
+  }
+  const std::vector<fem::SolveResult> results =
+      kind_ == SolverKind::kDirect ? std::vector<fem::SolveResult>(tasks.size())
+                                   : solver_->solve(tasks, may_factor ? 300 : 3000);
   Response response;
   for (size_t i = 0; i < cases_.size(); ++i) {
     Case& load_case = cases_[i];
-    const auto iterate = [&](int most) {
-      const fem::SolveResult result =
-          solver_->solve(load_case.force, load_case.displacement, tolerance * load_case.norm, most);
-      response.iterations += result.iterations;
-      return result;
-    };
-    fem::SolveResult result;
-    if (kind_ != SolverKind::kDirect) {
-      result = iterate(may_factor ? 300 : 3000);
-    }
+    fem::SolveResult result = results[i];
+    response.iterations += result.iterations;
     if (!result.converged && may_factor) {
       solve_directly(load_case);
-      result = iterate(0);
+      result = solver_->solve({tasks[i]}, 0)[0];
       result.converged = std::isfinite(result.residual);
     }
     if (!result.converged) {
@@ -198,7 +197,7 @@ std::optional<double> Structure::try_solve(const fem::MaterialLaw& law, double t
   for (size_t i = 0; i < cases_.size(); ++i) {
     copy(device(), cases_[i].displacement.span(), trial.span());
     const fem::SolveResult result =
-        solver_->solve(cases_[i].force, trial, tolerance * cases_[i].norm, kTrialIterations);
+        solver_->solve({{cases_[i].force, trial, tolerance * cases_[i].norm}}, kTrialIterations)[0];
     if (!result.converged) {
       return std::nullopt;
     }

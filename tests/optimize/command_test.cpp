@@ -202,6 +202,18 @@ TEST_F(OptimizeCommand, OneSeedGivesOneDesignOnAnyNumberOfThreads) {
   }
 }
 
+TEST_F(OptimizeCommand, StartsSideBySideScoreAsTheyDoAlone) {
+  const auto scores = [&](const char* seed, const char* starts) {
+    return design(small_beam(), {"--method", "paper", "--iterations", "6", "--depth", "3", "--seed",
+                                 seed, "--starts", starts})["start_scores"];
+  };
+  const json together = scores("5", "4");
+  ASSERT_EQ(together.size(), 4U);
+  EXPECT_NE(together[1], together[3]);
+  EXPECT_EQ(together[1], scores("6", "1")[0]);
+  EXPECT_EQ(together[3], scores("8", "1")[0]);
+}
+
 TEST_F(OptimizeCommand, OperatorsCanBeFixed) {
   for (const char* method : {"fitted", "paper"}) {
     design(small_beam(), {"--method", method, "--operators", "union", "--depth", "3"});

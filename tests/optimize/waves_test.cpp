@@ -52,7 +52,12 @@ TEST(Waves, GiveWhatWholePassesGive) {
 }
 
 TEST(Waves, ASolveGivesTheSameBitsOnAnyNumberOfThreads) {
-  for (const Problem& problem : {mbb(301, 163), cantilever(29, 14, 17)}) {
+  Problem several = cantilever(13, 6, 7);
+  for (const Vec3 force : {Vec3{1, 0, 0}, Vec3{0, 0, 1}}) {
+    several.cases.push_back(several.cases[0]);
+    several.cases.back().loads[0].force = force;
+  }
+  for (const Problem& problem : {mbb(301, 163), cantilever(29, 14, 17), several}) {
     std::vector<std::vector<double>> displacements;
     for (const int threads : {1, 0}) {
       const auto device = open_device({.kind = DeviceKind::kCpu, .threads = threads});
