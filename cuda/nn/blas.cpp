@@ -48,7 +48,9 @@ void multiply_on_cpu(Device& device, ProductSize size, Factor left, Factor right
   const auto layout = [](Factor factor) {
     return factor.transposed ? OpenBlas::kTransposed : OpenBlas::kPlain;
   };
-  device.parallel_for(bands * layers, 1, [&](Index begin, Index end) {
+  constexpr Index kProductsPerTask = 1 << 21;
+  const Index grain = kProductsPerTask * bands * layers / (entries * size.depth + 1);
+  device.parallel_for(bands * layers, std::max<Index>(grain, 1), [&](Index begin, Index end) {
     for (Index piece = begin; piece < end; ++piece) {
       const Index row = piece % bands * kBand;
       const Index layer = piece / bands;
