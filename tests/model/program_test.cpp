@@ -110,9 +110,14 @@ class Limits : public ModelTest {
   /// Under a cap that is far less than building the model would take.
   ::testing::AssertionResult refuses(const std::string& name, const std::string& bytes,
                                      const std::string& message) {
+#if defined(DEXEL_ADDRESS_SANITIZER) || defined(DEXEL_THREAD_SANITIZER)
+    const char* const memory = "--data=unlimited";  // The sanitizer reserves terabytes.
+#else
+    const char* const memory = "--data=400000000";
+#endif
     const Outcome outcome =
-        run_program({"prlimit", "--data=400000000", "--cpu=20", built_program("dexel"), "info",
-                     "--device=cpu", "--threads=2", scratch.write(name, bytes)});
+        run_program({"prlimit", memory, "--cpu=20", built_program("dexel"), "info", "--device=cpu",
+                     "--threads=2", scratch.write(name, bytes)});
     if (outcome.code != 2) {
       return ::testing::AssertionFailure() << "exit " << outcome.code << ": " << outcome.err;
     }
