@@ -60,6 +60,20 @@ DEXEL_DEVICE Meeting meet(Facet facet, Point point) {
           fabs(depth) < facet.doubt && touches_origin(a, b, c, facet.normal, facet.doubt)};
 }
 
+/// A GPU bisects. The CPU compares with all, which is quicker than a wrong guess at a branch.
+DEXEL_DEVICE int levels_below(Span<const double> levels, double height) {
+  const auto is_below = [&](Index k) { return levels[k] < height; };
+  if constexpr (kWarp > 1) {
+    return static_cast<int>(count_while(static_cast<std::uint32_t>(levels.size()), is_below));
+  } else {
+    int count = 0;
+    for (Index k = 0; k < levels.size(); ++k) {
+      count += is_below(k) ? 1 : 0;
+    }
+    return count;
+  }
+}
+
 /// The bits of the lanes from `first` up to `end`. Both may lie outside the warp.
 DEXEL_DEVICE std::uint64_t lanes_between(int first, int end) {
   return (std::uint64_t{1} << clamp(end, 0, kWarp)) - (std::uint64_t{1} << clamp(first, 0, kWarp));
@@ -104,7 +118,7 @@ void locate_points(Device& device, BinnedRegions regions, PointArrays points, Sp
   const auto locate = [=] DEXEL_DEVICE(Index i) {
     const Point point = placed(regions.placement, points, i);
     const int row = regions.rows.at(point.y);
-    double nearest = 1e300;
+    std::uint64_t nearest = UINT64_MAX;
     int region = -1;
     for (int k = regions.starts[row], end = regions.starts[row + 1]; k < end; ++k) {
       const Border border = regions.borders[k];
@@ -114,14 +128,15 @@ void locate_points(Device& device, BinnedRegions regions, PointArrays points, Sp
         run = copysign(sqrt(dexel::max(border.form * border.form - rise * rise, 0.0)), border.form);
       }
       const double x = border.x + run;
-      if (point.y >= border.y0 && point.y < border.y1 && x > point.x && x < nearest) {
-        nearest = x;
-        region = border.region;
-      }
+      // In bits, because a compiler makes branches of these tests, and no CPU can predict them. A
+      // positive double has the order of its bits.
+      const bool spans = (point.y >= border.y0) & (point.y < border.y1) & (x > point.x);
+      const std::uint64_t gap =
+          bit_cast<std::uint64_t>(x - point.x) | (spans ? 0 : ~std::uint64_t{0});
+      region ^= (region ^ border.region) & -static_cast<int>(gap < nearest);
+      nearest = dexel::min(nearest, gap);
     }
-    const auto below =
-        static_cast<int>(count_while(static_cast<std::uint32_t>(regions.levels.size()),
-                                     [&](std::uint32_t k) { return regions.levels[k] < point.z; }));
+    const int below = levels_below(regions.levels, point.z);
     const bool is_within = region >= 0 && below > 0 && below < regions.levels.size();
     slots[i] = is_within ? Slot{region, below - 1} : Slot{-1, -1};
   };
