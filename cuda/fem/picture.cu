@@ -5,9 +5,6 @@
 namespace dexel::fem::DEXEL_BACKEND {
 namespace {
 
-/// A thread takes so many samples of one row of one triangle.
-constexpr int kStretch = 32;
-
 /// a·x + b·y + c. Doubles hold the products of floats exactly, so a shared edge leaves no gap.
 struct Slope {
   double a;
@@ -25,8 +22,14 @@ struct Footprint {
   int y0;
   int rows;
   std::uint32_t triangle;
+};
 
-  DEXEL_DEVICE int stretches() const { return divide_up(x1 - x0, kStretch); }
+/// The samples of one triangle in one row.
+struct alignas(16) SampleRow {
+  int first_sample;
+  std::uint32_t triangle;
+  float nearness;  ///< Of the first.
+  float step;
 };
 
 DEXEL_DEVICE Slope edge_from(Float3 p, Float3 q) {
@@ -66,43 +69,57 @@ DEXEL_DEVICE std::uint32_t flip_order(std::uint32_t bits, bool is_negative) {
   return bits ^ (is_negative ? ~0U : 1U << 31);
 }
 
+/// Narrows the columns from `first` up to `end` to those on the inner side of an edge.
+DEXEL_DEVICE void keep_inner(const Slope& edge, int y, int& first, int& end) {
+  // Faces that meet in a T miss each other by the rounding of their corners.
+  const double at_zero = edge.at(0, y) + 1e-3 * (fabs(edge.a) + fabs(edge.b));
+  const double root = edge.a != 0 ? -at_zero / edge.a : (at_zero >= 0 ? -1e9 : 1e9);
+  const auto column = static_cast<int>(ceil(clamp(root, 1.0 * first, 1.0 * end)));
+  first = edge.a >= 0 ? column : first;
+  end = edge.a >= 0 ? end : column;
+}
+
 /// Leaves for each sample its nearness in the high word and its triangle in the low one, or 0.
+/// Triangles are shared out by rows, and those by samples.
 void draw_depths(Device& device, Span<const PictureTriangle> triangles, int width, int height,
                  Span<std::uint64_t> samples) {
-  Buffer<std::uint32_t> start_buffer = zeros<std::uint32_t>(device, triangles.size() + 1);
-  const Span<std::uint32_t> starts = start_buffer;
+  Buffer<std::uint32_t> height_buffer = zeros<std::uint32_t>(device, triangles.size() + 1);
+  const Span<std::uint32_t> heights = height_buffer;
+  const auto count = [=]
+      DEXEL_DEVICE(Index t) { heights[t] = footprint_of(triangles, t, width, height).rows; };
+  for_each(device, "picture: size", triangles.size(), count);
+  algorithms::exclusive_scan(device, heights);
+
+  Buffer<SampleRow> row_buffer(device, download_one(device, heights, triangles.size()));
+  Buffer<std::uint32_t> length_buffer = zeros<std::uint32_t>(device, row_buffer.size() + 1);
+  const Span<SampleRow> rows = row_buffer;
+  const Span<std::uint32_t> lengths = length_buffer;
   const auto prepare = [=]
       DEXEL_DEVICE(Index t) { return footprint_of(triangles, t, width, height); };
-  const auto count = [=] DEXEL_DEVICE(Index t) {
-    const Footprint footprint = footprint_of(triangles, t, width, height);
-    starts[t] = footprint.rows * footprint.stretches();
-  };
-  for_each(device, "picture: size", triangles.size(), count);
-  algorithms::exclusive_scan(device, starts);
-  const auto draw = [=] DEXEL_DEVICE(const Footprint& footprint, int k, Index /*item*/) {
-    const int y = footprint.y0 + k / footprint.stretches();
-    const int first = footprint.x0 + k % footprint.stretches() * kStretch;
-    const int end = dexel::min(first + kStretch, footprint.x1);
-    // Faces that meet in a T miss each other by the rounding of their corners.
-    const auto holds = [&](const Slope& edge, int x) {
-      return edge.at(x, y) >= -1e-3 * (fabs(edge.a) + fabs(edge.b));
-    };
+  const auto cut = [=] DEXEL_DEVICE(const Footprint& footprint, int k, Index row) {
+    const int y = footprint.y0 + k;
+    int first = footprint.x0;
+    int end = footprint.x1;
     for (const Slope& edge : footprint.edges) {
-      if (!holds(edge, first) && !holds(edge, end - 1)) {
-        return;
-      }
+      keep_inner(edge, y, first, end);
     }
-    for (int x = first; x < end; ++x) {
-      if (holds(footprint.edges[0], x) && holds(footprint.edges[1], x) &&
-          holds(footprint.edges[2], x)) {
-        const auto bits = bit_cast<std::uint32_t>(static_cast<float>(footprint.nearness.at(x, y)));
-        atomic_max(&samples[Index{y} * width + x],
-                   std::uint64_t{flip_order(bits, bits >> 31 != 0)} << 32 | footprint.triangle);
-      }
-    }
+    rows[row] = {y * width + first, footprint.triangle,
+                 static_cast<float>(footprint.nearness.at(first, y)),
+                 static_cast<float>(footprint.nearness.a)};
+    lengths[row] = end - first;
   };
-  for_each_in_ranges(device, "picture: depths", starts.first(triangles.size()),
-                     download_one(device, starts, triangles.size()), prepare, draw, 1024);
+  for_each_in_ranges(device, "picture: rows", heights.first(triangles.size()), rows.size(), prepare,
+                     cut);
+  algorithms::exclusive_scan(device, lengths);
+
+  const auto load_row = [=] DEXEL_DEVICE(Index row) { return rows[row]; };
+  const auto draw = [=] DEXEL_DEVICE(const SampleRow& row, int k, Index /*item*/) {
+    const auto bits = bit_cast<std::uint32_t>(row.nearness + row.step * static_cast<float>(k));
+    atomic_max(&samples[row.first_sample + k],
+               std::uint64_t{flip_order(bits, bits >> 31 != 0)} << 32 | row.triangle);
+  };
+  for_each_in_ranges(device, "picture: depths", lengths.first(rows.size()),
+                     download_one(device, lengths, rows.size()), load_row, draw, 1 << 16);
 }
 
 /// The stress of the nearest solid element, which may not be the one that holds the place.

@@ -19,7 +19,7 @@ TARGET_GAIN = 1.7
 
 # Each runs in a scratch folder that has a link to examples/.
 WORKLOADS = {
-    "slice": "slice gearbox.csg --pixel 0.02 --layer 0.02 -o {}.zip",
+    "slice": "slice gearbox.csg --pixel 0.04 --layer 0.04 -o {}.zip",
     "render": "render gearbox.csg -o {}.png",
     "optimize-2d": "optimize examples/optimize/cantilever.json -o {}",
     "optimize-3d": "optimize examples/optimize/bracket-3d.json -o {}",
