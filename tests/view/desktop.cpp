@@ -51,6 +51,12 @@ bool Background::has_ended() {
   return status_.has_value();
 }
 
+void Background::pause_for(const std::function<void()>& work) const {
+  kill(id_, SIGSTOP);
+  work();
+  kill(id_, SIGCONT);
+}
+
 Outcome Background::outcome() {
   const bool has_exited = eventually([&] { return has_ended(); }) && WIFEXITED(*status_);
   return {has_exited ? WEXITSTATUS(*status_) : -1, out(), err()};

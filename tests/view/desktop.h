@@ -20,6 +20,8 @@ class Background {
   std::string out() const;
   std::string err() const;
   bool has_ended();
+  /// Stops it while `work` runs.
+  void pause_for(const std::function<void()>& work) const;
   /// Waits for its end.
   Outcome outcome();
 

@@ -167,7 +167,6 @@ TEST(Window, SlidersChangeTheModelAndShowALayer) {
 
   viewing.desktop().act("mousemove 254 156 mousedown 1");
   ASSERT_TRUE(viewing.shows(model, front_shot(), {.definitions = {"bore=10"}, .unit_mm = {}}));
-  viewing.desktop().act("mouseup 1");
 
   // The inset is 100 pixels wide, and shows the model's 30 mm in 90 of them. The top layer is
   // whole.
@@ -180,7 +179,9 @@ TEST(Window, SlidersChangeTheModelAndShowALayer) {
   const auto shows_area = [&](double area) {
     return eventually([&] { return std::abs(slice_area() - area) < 30; });
   };
-  viewing.desktop().act("mousemove 250 74 mousedown 1");
+  // As in one slow frame, the mouse leaves one slider and takes the other.
+  viewing.program().pause_for(
+      [&] { viewing.desktop().act("mouseup 1 mousemove 250 74 mousedown 1"); });
   ASSERT_TRUE(shows_area(24 * 24)) << slice_area();
   viewing.desktop().act("mousemove 168 74");
   EXPECT_TRUE(shows_area(4 * 24 + 6 * 6)) << slice_area();

@@ -5,6 +5,7 @@
 #include <backends/imgui_impl_opengl3.h>
 
 #include <algorithm>
+#include <deque>
 #include <memory>
 #include <utility>
 
@@ -81,6 +82,7 @@ class GlfwWindow final : public Window {
   void draw(Panel& panel) override {
     ImGui_ImplOpenGL3_NewFrame();
     ImGui_ImplGlfw_NewFrame();
+    replay_click();
     ImGui::NewFrame();
     const auto id = [&](Picture picture) {
       return reinterpret_cast<ImTextureID>(std::uintptr_t{canvas_.texture(picture)});
@@ -93,6 +95,24 @@ class GlfwWindow final : public Window {
 
  private:
   enum class Drag { kNone, kOrbit, kPan };
+
+  struct Click {
+    bool is_down;
+    ImVec2 at;
+  };
+
+  /// ImGui 1.86 only samples the mouse, once a frame. A release and a press within one slow frame
+  /// would be one drag to it, so each gets a frame of its own.
+  void replay_click() {
+    ImGuiIO& io = ImGui::GetIO();
+    if (!clicks_.empty()) {
+      is_left_down_ = clicks_.front().is_down;
+      io.MousePos = clicks_.front().at;
+      clicks_.pop_front();
+      input_.has_events = true;
+    }
+    io.MouseDown[ImGuiMouseButton_Left] = is_left_down_;
+  }
 
   static GlfwWindow& woken(GLFWwindow* window) {
     auto& self = *static_cast<GlfwWindow*>(glfwGetWindowUserPointer(window));
@@ -130,6 +150,14 @@ class GlfwWindow final : public Window {
   }
 
   void on_button(int button, bool is_pressed, int keys) {
+    if (button == GLFW_MOUSE_BUTTON_LEFT) {
+      const ImVec2 at{static_cast<float>(x_), static_cast<float>(y_)};
+      // A drag reaches its last place before the release.
+      if (!is_pressed && (clicks_.empty() ? is_left_down_ : clicks_.back().is_down)) {
+        clicks_.push_back({true, at});
+      }
+      clicks_.push_back({is_pressed, at});
+    }
     const bool orbits = button == GLFW_MOUSE_BUTTON_LEFT && (keys & GLFW_MOD_SHIFT) == 0;
     drag_ = !is_pressed || x_ < kPanelWidth ? Drag::kNone : (orbits ? Drag::kOrbit : Drag::kPan);
   }
@@ -148,6 +176,8 @@ class GlfwWindow final : public Window {
   Canvas canvas_;
   Input input_;
   Drag drag_ = Drag::kNone;
+  std::deque<Click> clicks_;  ///< Of the left button, not yet shown to ImGui.
+  bool is_left_down_ = false;
   int window_height_ = 1;
   double x_ = 0;
   double y_ = 0;
