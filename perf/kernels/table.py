@@ -60,6 +60,10 @@ is a time on a GPU. Calls to cuSPARSE, cuSOLVER and cuBLAS count as launches wit
 
 A figure that misses its goal is **bold**. When all lanes read one word, that counts as 4 bytes of a
 sector, although a GPU serves it from its cache in one step.
+
+- `cut strips` marks both ends of a strip with atomics, and the next strip is a whole row away.
+- `find combinations` walks whole rays, and neighbouring rays differ in length.
+- In `locate samples` each lane reads records of its own, and a load takes 16 bytes at the most.
 """
 
 
