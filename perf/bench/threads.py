@@ -34,7 +34,7 @@ def seconds(program: Path, name: str, folder: Path, *threads: int) -> float:
     start = time.perf_counter()
     runs = [
         subprocess.Popen(
-            [program, *WORKLOADS[name].format(f"{name}-{number}").split()]
+            [str(program), *WORKLOADS[name].format(f"{name}-{number}").split()]
             + ["--device=cpu", f"--threads={count}", "--quiet"],
             cwd=folder,
             stdout=subprocess.DEVNULL,
