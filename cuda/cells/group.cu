@@ -3,6 +3,7 @@
 #include "cuda/cells/group.h"
 #include "cuda/runtime/algorithms.h"
 #include "cuda/runtime/launch.h"
+#include "cuda/runtime/scramble.h"
 
 namespace dexel::cells::DEXEL_BACKEND {
 namespace {

@@ -5,13 +5,6 @@
 
 namespace dexel::cells {
 
-/// SplitMix64's finaliser.
-DEXEL_HOST_DEVICE inline std::uint64_t scrambled(std::uint64_t value) {
-  value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
-  value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
-  return value ^ (value >> 31);
-}
-
 enum class Weighing : std::uint8_t {
   kByFeature,  ///< Every sample counts once, and a cell weighs twice the root of its net count.
   kByVolume    ///< A cell weighs as much as its samples.

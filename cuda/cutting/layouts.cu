@@ -58,10 +58,7 @@ DEXEL_DEVICE void sort_lots(Span<Lot> lots, SizeOf size_of) {
     lots[k].rank = k;
   }
   sort_in_place(lots.data(), static_cast<int>(lots.size()), [&](const Lot& a, const Lot& b) {
-    const Point first = size_of(a);
-    const Point second = size_of(b);
-    return first.x != second.x ? first.x > second.x
-                               : (first.y != second.y ? first.y > second.y : a.rank < b.rank);
+    return is_larger(size_of(a), size_of(b), a.rank < b.rank);
   });
 }
 

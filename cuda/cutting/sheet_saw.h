@@ -120,11 +120,8 @@ class SheetSaw {
           panel.parts.count == 1 ? extent(order_[panel.parts.first]) : size.flipped(flips);
       // Widest first on every sheet, so that each setting of the guide is needed only once.
       sort_in_place(children, panel.children.count, [&](const Panel& a, const Panel& b) {
-        const Point first = a.size.flipped(flips);
-        const Point second = b.size.flipped(flips);
-        return first.x != second.x
-                   ? first.x > second.x
-                   : (first.y != second.y ? first.y > second.y : a.parts.first < b.parts.first);
+        return is_larger(a.size.flipped(flips), b.size.flipped(flips),
+                         a.parts.first < b.parts.first);
       });
     }
   }

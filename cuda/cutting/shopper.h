@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cuda/cutting/layouts.h"
-#include "cuda/runtime/launch.h"
+#include "cuda/cutting/sorting.h"
 
 namespace dexel::cutting::DEXEL_BACKEND {
 
@@ -83,9 +83,7 @@ class Shopper {
   /// Cheaper, or else shorter, or else narrower.
   DEXEL_DEVICE bool is_better(int stock, int than) const {
     const std::int64_t saving = catalogue_.stock[than].cost - catalogue_.stock[stock].cost;
-    const Point own = room(stock);
-    const Point other = room(than);
-    return saving != 0 ? saving > 0 : (own.x != other.x ? own.x < other.x : own.y < other.y);
+    return saving != 0 ? saving > 0 : is_larger(room(than), room(stock), false);
   }
 
   DEXEL_DEVICE void take(int stock, int count) {

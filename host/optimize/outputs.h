@@ -6,7 +6,7 @@
 
 namespace dexel::optimize {
 
-/// Whether write_designs(device, ) may have made a file of this name.
+/// Whether write_designs() may have made a file of this name.
 bool is_design_output(const std::string& name);
 
 /// The name, without an extension, of the files for one volume fraction of a sweep.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cuda/runtime/scramble.h"
+
 namespace dexel::reconstruct {
 namespace {
 
@@ -16,11 +18,11 @@ Samples::Samples(Device& device, const Target& target, std::uint64_t seed)
       target_(target),
       doubts_(doubts_of(target, target.mesh)),
       probe_(device, target.mesh, doubts_),
-      state_(cells::scrambled(seed)) {}
+      state_(scrambled(seed)) {}
 
 double Samples::random() {
   state_ += 0x9e3779b97f4a7c15;
-  return static_cast<double>(cells::scrambled(state_) >> 11) * 0x1p-53;
+  return static_cast<double>(scrambled(state_) >> 11) * 0x1p-53;
 }
 
 void Samples::add(const Points& points, int weight) {

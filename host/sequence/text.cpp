@@ -5,6 +5,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "cuda/runtime/scramble.h"
+
 namespace dexel::cad {
 namespace {
 
@@ -22,9 +24,7 @@ uint64_t hash_of(std::string_view key, uint64_t state) {
   for (const char letter : key) {
     state = (state ^ static_cast<unsigned char>(letter)) * 0x100000001b3;
   }
-  state = (state ^ (state >> 30)) * 0xbf58476d1ce4e5b9;
-  state = (state ^ (state >> 27)) * 0x94d049bb133111eb;
-  return state ^ (state >> 31);
+  return scrambled(state);
 }
 
 /// The length of the UTF-8 character that starts `text`, or 0 if it is malformed or can act as a

@@ -1,8 +1,5 @@
 #include "host/plan/job/shop.h"
 
-#include <algorithm>
-#include <cmath>
-
 namespace dexel::plan {
 
 Shop built_in_shop(Unit unit) {
